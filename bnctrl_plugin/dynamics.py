@@ -1,0 +1,94 @@
+"""Synchronous simulation on the plain rules. A state is one byte, 0 or 1, for each node."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from functools import cached_property
+from operator import itemgetter
+
+from .logic import ONE_BIT, Bits
+from .rule import Rule
+
+_SMALLEST_BATCH = 8
+
+
+class Dynamics:
+    """The update function F. Rules of one shape are evaluated together, a byte for each."""
+
+    def __init__(self, rules: Mapping[str, Rule]) -> None:
+        self._rules = rules
+        position = {name: index for index, name in enumerate(rules)}
+        by_shape: dict[Hashable, list[str]] = {}
+        for name, rule in rules.items():
+            by_shape.setdefault(rule.shape, []).append(name)
+        self._batches = []
+        self._singles = []
+        batched, single = [], []
+        for names in by_shape.values():
+            reads = [[position[x] for x in rules[name].inputs] for name in names]
+            if len(names) < _SMALLEST_BATCH:
+                self._singles += [(rules[name], read) for name, read in zip(names, reads)]
+                single += names
+            else:
+                logic = Bits(int.from_bytes(b"\1" * len(names), "little"))
+                columns = [itemgetter(*column) for column in zip(*reads)]
+                self._batches.append((rules[names[0]], logic, columns, len(names)))
+                batched += names
+        computed_at = {name: index for index, name in enumerate(batched + single)}
+        self._node_order = [computed_at[name] for name in rules]
+
+    def step(self, state: bytes) -> bytes:
+        values = bytearray()
+        for rule, logic, columns, size in self._batches:
+            operands = [int.from_bytes(bytes(column(state)), "little") for column in columns]
+            values += rule.build(logic, operands).to_bytes(size, "little")
+        values.extend(rule.build(ONE_BIT, [state[x] for x in read]) for rule, read in self._singles)
+        return bytes(map(values.__getitem__, self._node_order))
+
+    def replay(self, initial: bytes, flips: Iterable[Iterable[int]]) -> Iterator[bytes]:
+        """The states x(0), x(1), ... of x(t+1) = F(x(t)) xor u(t)."""
+        state = initial
+        yield state
+        for flipped in flips:
+            following = bytearray(self.step(state))
+            for node in flipped:
+                following[node] ^= 1
+            state = bytes(following)
+            yield state
+
+    def flips_for(self, initial: bytes, writes: Iterable[Mapping[int, int]]) -> list[list[int]]:
+        """The signals that overwrite nodes with the given values after each update."""
+        state, flips = initial, []
+        for written in writes:
+            following = bytearray(self.step(state))
+            flips.append(sorted(x for x, value in written.items() if following[x] != value))
+            for node in flips[-1]:
+                following[node] ^= 1
+            state = bytes(following)
+        return flips
+
+    def orbit(self, state: bytes) -> tuple[list[bytes], int]:
+        """Every state that follows without control, and the index at which the cycle starts."""
+        seen: dict[bytes, int] = {}
+        while state not in seen:
+            seen[state] = len(seen)
+            state = self.step(state)
+        return list(seen), seen[state]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of F on 256 fixed states: equal for equivalent rules in any node order.
+
+        Saved plans hold it, so its definition must never change.
+        """
+        logic = Bits((1 << 256) - 1)
+        samples = {
+            name: int.from_bytes(hashlib.sha256(name.encode()).digest(), "big")
+            for name in self._rules
+        }
+        digest = hashlib.sha256()
+        for name, rule in sorted(self._rules.items()):
+            value = rule.build(logic, [samples[x] for x in rule.inputs])
+            digest.update(samples[name].to_bytes(32, "big") + value.to_bytes(32, "big"))
+        return digest.hexdigest()[:16]

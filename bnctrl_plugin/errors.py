@@ -1,0 +1,88 @@
+"""Every error that bnctrl raises, under one root, and its one kind of warning."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Sequence
+
+
+class BnctrlError(Exception):
+    """The root of all errors raised by bnctrl."""
+
+
+class InputError(BnctrlError, ValueError):
+    """A file, name or argument that cannot be used. Lines and columns count from 1."""
+
+    def __init__(
+        self,
+        cause: str,
+        source: str | None = None,
+        line: int | None = None,
+        column: int | None = None,
+    ) -> None:
+        super().__init__(cause)
+        self.cause, self.source, self.line, self.column = cause, source, line, column
+
+    def __str__(self) -> str:
+        place = [self.source] if self.source else []
+        place += [f"line {self.line}"] if self.line else []
+        place += [f"column {self.column}"] if self.column else []
+        return f"{', '.join(place)}: {self.cause}" if place else self.cause
+
+
+class NotApplicable(InputError):
+    """A precondition of the chosen method or theorem fails."""
+
+
+class Impossible(BnctrlError):
+    """It is proved that the request has no answer.
+
+    Attributes
+    ----------
+    cores
+        Sets of nodes; any answer would have to control a node of each.
+    targets
+        Nodes of the target that are enough to put it out of reach.
+    horizon
+        The number of steps that the proof covers, or None if it covers every number.
+    """
+
+    def __init__(
+        self,
+        reason: str,
+        cores: Sequence[Sequence[str]] = (),
+        targets: Sequence[str] = (),
+        horizon: int | None = None,
+    ) -> None:
+        super().__init__(reason)
+        self.cores = tuple(tuple(core) for core in cores)
+        self.targets = tuple(targets)
+        self.horizon = horizon
+
+
+class Undecided(BnctrlError):
+    """Time or memory ran out first. This says nothing about the answer."""
+
+
+class Notice(UserWarning):
+    """Something that the user should know about how a model was read or written."""
+
+
+def notify(message: str) -> None:
+    warnings.warn(message, Notice, stacklevel=3)
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """The tail of an error message that offers the nearest known name, if one is near."""
+    import difflib
+
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    nearest = difflib.get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.5)
+    return f"; did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
+
+
+def listing(names: Iterable[str], most: int = 12) -> str:
+    """Names for a message, cut short when there are many."""
+    names = list(names)
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

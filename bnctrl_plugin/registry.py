@@ -1,0 +1,93 @@
+"""Plugins, found by entry point or registered at run time, and loaded when first used."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError, notify, suggestion
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint
+
+# A plugin needs at least one of its group's methods.
+GROUPS = {
+    "adapters": ("read", "write", "from_object", "to_object"),
+    "families": ("recognise",),
+    "selectors": ("select",),
+    "synthesizers": ("synthesize",),
+}
+_DEFAULT_PRIORITY = 50
+
+registered: dict[tuple[str, str], Any] = {}
+_loaded: dict[tuple[str, str], Any] = {}
+
+
+def register(group: str, name: str, plugin: object) -> None:
+    """Add a plugin to this process, as an entry point in ``bnctrl.<group>`` would.
+
+    `plugin` is an object, a module, or a class that takes no arguments. It takes the place of
+    any plugin of that name.
+    """
+    group = group.removeprefix("bnctrl.")
+    if group not in GROUPS:
+        raise InputError(f"unknown plugin group {group!r}; the groups are {', '.join(GROUPS)}")
+    registered[group, name] = _instance(group, plugin)
+
+
+def names(group: str) -> list[str]:
+    return sorted(name for owner, name in {*_entry_points(), *registered} if owner == group)
+
+
+def spelled(group: str, name: str) -> str:
+    """The name of the plugin meant, with - allowed for _, without loading it."""
+    known = names(group)
+    for candidate in (name, str(name).replace("-", "_")):
+        if candidate in known:
+            return candidate
+    hint = suggestion(str(name), known) or f"; known are {', '.join(known) or 'none'}"
+    raise InputError(f"{name!r} is not among the {group}{hint}")
+
+
+def get(group: str, name: str) -> Any:
+    """One plugin. Raises InputError if it is unknown or broken."""
+    key = group, spelled(group, name)
+    if key in registered:
+        return registered[key]
+    if key not in _loaded:
+        try:
+            _loaded[key] = _instance(group, _entry_points()[key].load())
+        except Exception as error:
+            raise InputError(f"the plugin {name!r} of bnctrl.{group} is broken: {error}") from error
+    return _loaded[key]
+
+
+def each(group: str) -> Iterator[tuple[str, Any]]:
+    """The working plugins of a group, lowest `priority` first. A broken one gives a notice."""
+    working = []
+    for name in names(group):
+        try:
+            working.append((name, get(group, name)))
+        except InputError as error:
+            notify(str(error))
+    return iter(sorted(working, key=lambda item: getattr(item[1], "priority", _DEFAULT_PRIORITY)))
+
+
+def _instance(group: str, plugin: object) -> object:
+    plugin = plugin() if isinstance(plugin, type) else plugin
+    if not any(callable(getattr(plugin, method, None)) for method in GROUPS[group]):
+        raise InputError(f"a plugin of bnctrl.{group} needs a method {' or '.join(GROUPS[group])}")
+    return plugin
+
+
+@cache
+def _entry_points() -> dict[tuple[str, str], EntryPoint]:
+    from importlib.metadata import entry_points
+
+    installed = entry_points()
+    return {
+        (group, entry.name): entry
+        for group in GROUPS
+        for entry in installed.select(group=f"bnctrl.{group}")
+    }
