@@ -1,0 +1,142 @@
+"""What a rule means, however it is spelled."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from functools import cached_property
+
+from ..logic import Logic, T
+from ..rule import Rule
+from .bdd import Bdd, decision_nodes, diagrams, pick
+
+# The values of a group's members that force a function to 0, and those that force it to 1.
+Forcing = tuple[dict[int, int], dict[int, int]]
+
+
+class Function:
+    """A Boolean function that depends on each of its arguments, the levels 0 to `arity` - 1."""
+
+    def __init__(self, bdd: Bdd, arity: int) -> None:
+        self.bdd, self.arity = bdd, arity
+        self._settable: dict[tuple[int, ...], bool] = {}
+        self._groups: dict[tuple[int, ...], Forcing | None] = {}
+
+    @cached_property
+    def size(self) -> int:
+        return self.bdd.node_count()
+
+    @cached_property
+    def density(self) -> float:
+        """The share of all arguments on which the function is 1."""
+        return self.bdd.sat_count(self.arity) / (1 << self.arity)
+
+    @cached_property
+    def affine_offset(self) -> int | None:
+        """c if the function is c xor the parity of its arguments, else None."""
+        logic = diagrams()
+        difference = self.bdd ^ logic.parity(logic.variables(self.arity)[: self.arity])
+        return {logic.false: 0, logic.true: 1}.get(difference)
+
+    @cached_property
+    def signs(self) -> tuple[int, ...]:
+        """For each argument: 1 if it only activates, -1 if it only inhibits, else 0."""
+        rises, falls = set(), set()
+        for level, on, off in decision_nodes(self.bdd).values():
+            if not on <= off:
+                rises.add(level)
+            if not off <= on:
+                falls.add(level)
+        return tuple((level in rises) - (level in falls) for level in range(self.arity))
+
+    @cached_property
+    def influences(self) -> tuple[int, ...]:
+        """For each argument, how many more true points have it on than off: Chow's parameters."""
+        total = self.bdd.sat_count(self.arity)
+        variables = diagrams().variables(self.arity)[: self.arity]
+        return tuple(2 * (self.bdd & x).sat_count(self.arity) - total for x in variables)
+
+    def placed(self, levels: Sequence[int]) -> Bdd:
+        """The BDD with each argument moved to the given level."""
+        return self.bdd.substitute(diagrams().renaming(enumerate(levels))) if levels else self.bdd
+
+    def build(self, logic: Logic[T], operands: Sequence[T]) -> T:
+        """The function in another logic, with one choice for each BDD node."""
+        values = {diagrams().true: logic.true, diagrams().false: logic.false}
+        for node, (level, on, off) in self._decisions.items():
+            values[node] = logic.choose(operands[level], values[on], values[off])
+        return values[self.bdd]
+
+    @cached_property
+    def _decisions(self) -> dict[Bdd, tuple[int, Bdd, Bdd]]:
+        return decision_nodes(self.bdd)
+
+    def settable_by(self, arguments: tuple[int, ...]) -> bool:
+        """Whether these arguments can give either value, once they know the others."""
+        if arguments not in self._settable:
+            cube = diagrams().cube(arguments)
+            self._settable[arguments] = (
+                self.bdd.exists(cube).valid() and not self.bdd.forall(cube).satisfiable()
+            )
+        return self._settable[arguments]
+
+    def forcing_group(self, offered: tuple[int, ...]) -> Forcing | None:
+        """A minimal part of `offered` that alone can force 0 and 1, preferring early members."""
+        if offered not in self._groups:
+            self._groups[offered] = self._find_group(offered)
+        return self._groups[offered]
+
+    def _find_group(self, offered: tuple[int, ...]) -> Forcing | None:
+        logic = diagrams()
+        ignored = logic.cube(set(range(self.arity)) - set(offered))
+        zero, one = (~self.bdd).forall(ignored), self.bdd.forall(ignored)
+        if not (zero.satisfiable() and one.satisfiable()):
+            return None
+        for argument in reversed(offered):
+            dropped = logic.cube([argument])
+            smaller = zero.forall(dropped), one.forall(dropped)
+            if all(part.satisfiable() for part in smaller):
+                zero, one = smaller
+        return pick(zero), pick(one)
+
+
+def function_of(rule: Rule) -> tuple[Function, tuple[int, ...]]:
+    """A rule's function, and the position among the rule's inputs of each of its arguments."""
+    logic = diagrams()
+    order = rule.decision_order()
+    variables = logic.variables(len(order))
+    level_of = {position: level for level, position in enumerate(order)}
+    with logic.session():
+        bdd = rule.build(logic, [variables[level_of[x]] for x in range(len(order))])
+        essential = sorted({level for level, _, _ in decision_nodes(bdd).values()})
+        if 0 < len(essential) < len(order):
+            bdd = bdd.substitute(logic.renaming((old, new) for new, old in enumerate(essential)))
+    return Function(bdd, len(essential)), tuple(order[level] for level in essential)
+
+
+class Meaning:
+    """A rule as its family's recogniser sees it.
+
+    Attributes
+    ----------
+    inputs
+        The inputs that the rule really depends on.
+    """
+
+    def __init__(self, function: Function, inputs: Sequence[str]) -> None:
+        self.function, self.inputs = function, tuple(inputs)
+
+    @property
+    def signs(self) -> tuple[int, ...]:
+        """For each input: 1 if it only activates, -1 if it only inhibits, else 0."""
+        return self.function.signs
+
+    def value(self, on: Collection[str]) -> int:
+        """The rule's value when exactly these inputs are 1."""
+        on = set(on)
+        return int(self.function.bdd.eval((k, x in on) for k, x in enumerate(self.inputs)))
+
+    def equals(self, rule: Rule) -> bool:
+        """Whether `rule`, which reads only `inputs`, is the same function."""
+        logic = diagrams()
+        variables = dict(zip(self.inputs, logic.variables(len(self.inputs))))
+        return rule.build(logic, [variables[name] for name in rule.inputs]) == self.function.bdd
