@@ -1,0 +1,181 @@
+"""General threshold rules, and the paper's three special ones."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from math import lcm
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from ..errors import InputError
+from ..logic import Logic, T
+from ..rule import Rule
+
+if TYPE_CHECKING:
+    from ..engines.function import Meaning
+
+_MOST_INPUTS_TO_WEIGH = 256
+_LARGEST_EXPONENT = 400
+
+
+def exact(number: object) -> Fraction:
+    """A number as its decimal spelling says, so that 0.1 + 0.2 equals 0.3."""
+    text = str(number)
+    try:
+        if abs(int(text.lower().partition("e")[2] or 0)) <= _LARGEST_EXPONENT:
+            return Fraction(text)
+    except (ValueError, ZeroDivisionError):
+        pass
+    raise InputError(f"expected a finite number, but found {text[:40]!r}")
+
+
+@dataclass(frozen=True)
+class Threshold(Rule):
+    """1 when the weights of the inputs that are 1 add up to `threshold` or more.
+
+    Examples
+    --------
+    >>> Threshold(("a", "b"), (0.1, 0.7), 0.8).evaluate({"a": 1, "b": 1})
+    1
+    """
+
+    family: ClassVar[str] = "threshold"
+    weights: Sequence[Any]
+    threshold: Any
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "weights", tuple(map(exact, self.weights)))
+        object.__setattr__(self, "threshold", exact(self.threshold))
+        if len(self.weights) != len(self.inputs):
+            raise InputError("a threshold rule needs one weight for each input")
+
+    def whole_numbers(self) -> tuple[list[int], int]:
+        """The weights and the threshold, scaled alike."""
+        numbers = (*self.weights, self.threshold)
+        scale = lcm(*(x.denominator for x in numbers))
+        *weights, bound = (x.numerator * (scale // x.denominator) for x in numbers)
+        return weights, bound
+
+    def build(self, logic: Logic[T], operands: Sequence[T]) -> T:
+        return logic.at_least(operands, *self.whole_numbers())
+
+    def decision_order(self) -> Sequence[int]:
+        return sorted(range(len(self.inputs)), key=lambda k: -abs(self.weights[k]))
+
+
+@dataclass(frozen=True)
+class Majority(Rule):
+    """Definition 3.1: 1 when at least half of the inputs are 1."""
+
+    family: ClassVar[str] = "majority"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.inputs:
+            raise InputError("a majority rule needs at least one input")
+
+    def build(self, logic: Logic[T], operands: Sequence[T]) -> T:
+        return logic.at_least(operands, [1] * len(operands), (len(operands) + 1) // 2)
+
+
+@dataclass(frozen=True)
+class Mtbi(Rule):
+    """Definition 3.2: the majority of an even number of inputs, where the first breaks a tie."""
+
+    family: ClassVar[str] = "mtbi"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.inputs or len(self.inputs) % 2:
+            raise InputError(f"an MTBI rule needs 2, 4, 6, ... inputs, not {len(self.inputs)}")
+
+    def build(self, logic: Logic[T], operands: Sequence[T]) -> T:
+        return logic.at_least(operands, [2] + [1] * (len(operands) - 1), len(operands) // 2 + 1)
+
+
+@dataclass(frozen=True)
+class Phi(Rule):
+    """φ_k: 1 when (k-2)·z1 - z2 - ... - zk >= 0.
+
+    It sends all zeros to 1, all ones to 0 and anything else to z1 (Proposition 3.28).
+    """
+
+    family: ClassVar[str] = "phi"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if len(self.inputs) < 3:
+            raise InputError(f"a phi rule needs k >= 3 inputs, not {len(self.inputs)}")
+
+    def build(self, logic: Logic[T], operands: Sequence[T]) -> T:
+        key, *others = operands
+        return logic.negate(logic.choose(key, logic.all_of(others), logic.any_of(others)))
+
+
+def _led_by(meaning: Meaning, position: int) -> tuple[str, ...]:
+    inputs = meaning.inputs
+    return (inputs[position], *inputs[:position], *inputs[position + 1 :])
+
+
+def _turns_on_at_half(meaning: Meaning) -> bool:
+    """A cheap test that spares building the quadratic BDD of a majority."""
+    half = len(meaning.inputs) // 2
+    low, high = meaning.inputs[: max(half - 1, 0)], meaning.inputs[: half + 1]
+    return meaning.value(low) < meaning.value(high)
+
+
+class MajorityFamily:
+    """At least half of the inputs are 1."""
+
+    priority = 20
+    create = Majority
+
+    def recognise(self, meaning: Meaning) -> Majority | None:
+        if not _turns_on_at_half(meaning):
+            return None
+        rule = Majority(meaning.inputs)
+        return rule if meaning.equals(rule) else None
+
+
+class MtbiFamily:
+    """Majority with a tie-breaking input."""
+
+    priority = 21
+    create = Mtbi
+
+    def recognise(self, meaning: Meaning) -> Mtbi | None:
+        if len(meaning.inputs) % 2 or not _turns_on_at_half(meaning):
+            return None
+        influences = meaning.function.influences
+        rule = Mtbi(_led_by(meaning, influences.index(max(influences))))
+        return rule if meaning.equals(rule) else None
+
+
+class PhiFamily:
+    """The paper's φ_k: one key input against all the others."""
+
+    priority = 22
+    create = Phi
+
+    def recognise(self, meaning: Meaning) -> Phi | None:
+        if len(meaning.inputs) < 3 or meaning.function.density != 0.5 or 1 not in meaning.signs:
+            return None
+        rule = Phi(_led_by(meaning, meaning.signs.index(1)))
+        return rule if meaning.equals(rule) else None
+
+
+class ThresholdFamily:
+    """A weighted sum of the inputs reaches a threshold."""
+
+    priority = 60
+    create = Threshold
+
+    def recognise(self, meaning: Meaning) -> Threshold | None:
+        from ..engines.weights import threshold_weights
+
+        if len(meaning.inputs) > _MOST_INPUTS_TO_WEIGH:
+            return None
+        found = threshold_weights(meaning.function)
+        return Threshold(meaning.inputs, *found) if found else None
