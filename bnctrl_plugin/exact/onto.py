@@ -1,0 +1,82 @@
+"""Whether one update can produce every pattern on a group of nodes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..analysis import Analysis
+from ..engines.bdd import Allowance, Bdd, diagrams, exists_and, pick
+from .tree import elimination_tree
+
+
+@dataclass
+class _Relation:
+    """Which values of the shared inputs allow which values of the nodes still `open`."""
+
+    bdd: Bdd
+    open: list[int]
+    fixed: dict[int, int]
+
+
+def missing_pattern(
+    analysis: Analysis, nodes: frozenset[int], budget: float
+) -> dict[int, int] | None:
+    """Values for some of the nodes that no state leads to, or None if there are none.
+
+    This is the formula "for all patterns there is a state", solved by eliminating inputs along
+    a tree. When one value of a node is never easier to produce than the other, only that value
+    is kept, which is what keeps the BDDs small.
+    """
+    clusters = elimination_tree({node: analysis.reads[node] for node in nodes})
+    input_level: dict[int, int] = {}
+    output_level: dict[int, int] = {}
+    for cluster in clusters:
+        if not cluster.parts:
+            for source in analysis.reads[cluster.node]:
+                input_level.setdefault(source, len(input_level) + len(output_level))
+            output_level[cluster.node] = len(input_level) + len(output_level)
+    logic, allowance = diagrams(), Allowance(budget)
+    variables = logic.variables(len(input_level) + len(output_level))
+    stack: list[_Relation] = []
+    with logic.session(nodes):
+        for cluster in clusters:
+            closed = logic.cube(input_level[x] for x in cluster.closed)
+            if cluster.parts:
+                right, left = stack.pop(), stack.pop()
+                bdd = exists_and(left.bdd, right.bdd, closed)
+                relation = _Relation(bdd, left.open + right.open, left.fixed | right.fixed)
+            else:
+                node = cluster.node
+                value = analysis.functions[node].placed(
+                    [input_level[x] for x in analysis.reads[node]]
+                )
+                bdd = value.equiv(variables[output_level[node]]).exists(closed)
+                relation = _Relation(bdd, [node], {})
+            allowance.spend(bdd)
+            possible = bdd.exists(logic.cube(input_level[x] for x in cluster.shared))
+            if not possible.valid():
+                values = pick(~possible)
+                return relation.fixed | {
+                    x: values[output_level[x]] for x in relation.open if output_level[x] in values
+                }
+            if cluster.closed and cluster.shared:
+                _keep_hardest(relation, {x: variables[output_level[x]] for x in relation.open})
+            stack.append(relation)
+    return None
+
+
+def _keep_hardest(relation: _Relation, outputs: dict[int, Bdd]) -> None:
+    relation.open = []
+    for node, output in outputs.items():
+        on = exists_and(relation.bdd, output, output)
+        off = exists_and(relation.bdd, ~output, output)
+        if on == off:
+            continue
+        both = on & off
+        if both in (on, off):
+            relation.bdd = both
+            relation.fixed[node] = int(both == on)
+        else:
+            relation.open.append(node)
+    if relation.bdd.valid():
+        relation.fixed = {}

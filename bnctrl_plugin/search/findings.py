@@ -1,0 +1,48 @@
+"""The proved facts that a search reports as it goes."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class Core(NamedTuple):
+    """Every solution holds one of these nodes."""
+
+    nodes: frozenset[int]
+
+
+class Bound(NamedTuple):
+    """No solution costs less."""
+
+    cost: int
+
+
+class Solution(NamedTuple):
+    nodes: frozenset[int]
+    method: str
+
+
+class Alternative(NamedTuple):
+    """One of the cheapest solutions; None once all have been reported."""
+
+    nodes: frozenset[int] | None
+
+
+class Route(NamedTuple):
+    """Signals on `nodes` that reach the target, and what is proved about them."""
+
+    nodes: frozenset[int]
+    flips: list[list[int]]
+    method: str
+    shortest: bool = False
+    fewest_flips: bool = False
+
+
+class Links(NamedTuple):
+    """Routes on `nodes` between attractors, by their positions in the list."""
+
+    nodes: frozenset[int]
+    routes: dict[tuple[int, int], Route]
+
+
+Finding = Core | Bound | Solution
