@@ -1,0 +1,88 @@
+"""The fewest control nodes of a Boolean network, and the signals that steer it.
+
+Updates are synchronous: x(t+1) = F(x(t)) xor u(t), with u free on the control nodes.
+
+>>> import bnctrl_plugin as bnctrl
+>>> net = bnctrl.load({"a": "b & !c", "b": "a", "c": "c"})
+>>> bnctrl.select(net).nodes in [("a", "c"), ("b", "c")]
+True
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import BnctrlError, Impossible, InputError, NotApplicable, Notice, Undecided
+from .families.threshold import Majority, Mtbi, Phi, Threshold
+from .families.xor import Affine, Xor
+from .formats import convert, load, save
+from .logic import Logic
+from .network import Network
+from .plan import Plan
+from .registry import register
+from .results import Attractor, Attractors, Bounds, Linking, Selection, Summary, Verdict
+from .rule import Rule
+from .verbs.attractors import attractors
+from .verbs.bounds import bounds
+from .verbs.check import check
+from .verbs.describe import info, recognise
+from .verbs.link import link
+from .verbs.reprogram import reprogram
+from .verbs.select import select
+from .verbs.steer import steer
+from .verbs.verify import PlanFails, verify
+
+if TYPE_CHECKING:
+    from . import paper
+
+__all__ = [
+    "Affine",
+    "Attractor",
+    "Attractors",
+    "BnctrlError",
+    "Bounds",
+    "Impossible",
+    "InputError",
+    "Linking",
+    "Logic",
+    "Majority",
+    "Mtbi",
+    "Network",
+    "NotApplicable",
+    "Notice",
+    "Phi",
+    "Plan",
+    "PlanFails",
+    "Rule",
+    "Selection",
+    "Summary",
+    "Threshold",
+    "Undecided",
+    "Verdict",
+    "Xor",
+    "attractors",
+    "bounds",
+    "check",
+    "convert",
+    "info",
+    "link",
+    "load",
+    "paper",
+    "recognise",
+    "register",
+    "reprogram",
+    "save",
+    "select",
+    "steer",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Load what would slow every import only when it is asked for."""
+    if name == "paper":
+        return import_module(".paper", __name__)
+    if name == "__version__":
+        return import_module("importlib.metadata").version("bnctrl")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

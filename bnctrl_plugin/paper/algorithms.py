@@ -1,0 +1,106 @@
+"""The paper's algorithms, on networks and node names. Each takes whatever `load` takes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from ..analysis import Analysis
+from ..formats import load
+from ..plan import Plan
+from ..states import Names, StateLike, read_nodes
+from ..structure import krylov, two_step
+from ..structure.layer_kinds import layer_kind
+from ..structure.size_bounds import require
+from ..verbs.check import check
+from ..verbs.select import select
+from ..verbs.steer import steer
+
+
+def two_step_groups(model: object) -> dict[str, tuple[str, ...]]:
+    """Theorems 3.11 and 3.13: each driven node (list B) and its group (list A).
+
+    For a K-in majority or MTBI network. A group holds more than half of its node's inputs, so it
+    alone sets that node. All nodes but the driven ones control the network.
+    """
+    network = load(model)
+    groups = two_step.greedy_groups(Analysis(network))
+    return {network.nodes[node]: network._names(group) for node, group in groups.items()}
+
+
+def two_step_plan(
+    model: object,
+    initial: StateLike,
+    target: StateLike,
+    groups: Mapping[str, Iterable[str]] | None = None,
+) -> Plan:
+    """Theorems 3.11 and 3.13: a plan of exactly two steps, on these groups or the default ones."""
+    return steer(model, initial, target, method="two_step", groups=groups)
+
+
+def layer_map(family: str, inputs: int, layer: Sequence[int]) -> list[int]:
+    """Propositions 3.15, 3.19, 3.24 and 3.30: the values that one layer gives the next.
+
+    Examples
+    --------
+    >>> layer_map("majority", 3, [1, 1, 0, 0])
+    [0, 0, 1, 1]
+    """
+    kind = layer_kind(family, inputs)
+    require(len(layer) == kind.width, kind.theorem, f"layers of {kind.width} nodes")
+    return kind.next_layer(layer)
+
+
+def layer_padding(family: str, inputs: int, tail: Sequence[int]) -> list[int]:
+    """Definitions 3.16, 3.20 and 3.25: the head α that keeps a mixed tail from collapsing."""
+    return layer_kind(family, inputs).padding(tail)
+
+
+def layered_plan(model: object, initial: StateLike, target: StateLike) -> Plan:
+    """Algorithms 1 to 4, whichever fits: a plan with one step for each layer.
+
+    Each layer's target is written into layer 1, balanced so that it travels without collapsing.
+    """
+    return steer(model, initial, target, method="layered")
+
+
+def krylov_vector(model: object, node: str, power: int) -> str:
+    """A^power·e_node of an XOR network, as a bit string."""
+    require(power >= 0, "A^p", "p >= 0")
+    network = load(model)
+    matrix, _ = krylov.transition(Analysis(network))
+    (vector,) = krylov.term_vectors(matrix, [(network.index(node), power)])
+    return f"{vector:0{len(network)}b}"[::-1]
+
+
+def spans_all_states(model: object, nodes: Names) -> bool:
+    """Theorem 4.3: whether the vectors A^p·e_i of these nodes span GF(2)^n.
+
+    That is when they control an XOR network, as a signal's effect is such a vector.
+    """
+    network = load(model)
+    krylov.transition(Analysis(network))
+    return bool(check(network, nodes, method="span"))
+
+
+def chain_control_set(model: object) -> tuple[str, ...]:
+    """Algorithm 5: each node, in order, that lies outside the span of the chains before it."""
+    return select(model, method="algorithm_5").nodes
+
+
+def chain_basis(model: object, nodes: Names) -> list[tuple[str, int]]:
+    """Algorithm 6: the (node, power) of n vectors A^p·e_i that form a basis, chain by chain.
+
+    Raises NotApplicable if the nodes do not control the network.
+    """
+    network = load(model)
+    matrix, _ = krylov.transition(Analysis(network))
+    terms = krylov.basis_terms(matrix, read_nodes(network, nodes, "nodes"))
+    return [(network.nodes[node], power) for node, power in terms]
+
+
+def chain_signals(
+    model: object, initial: StateLike, target: StateLike, basis: Sequence[tuple[str, int]]
+) -> Plan:
+    """Algorithm 7: write the gap between the target and the free run in `basis`, as signals."""
+    nodes = [name for name, _ in basis]
+    return steer(model, initial, target, nodes, method="algorithm_7", basis=list(basis))
