@@ -1,0 +1,86 @@
+"""AEON's text format and its BooleanNetwork objects."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from bnctrl_plugin.circuit import keep
+from bnctrl_plugin.errors import InputError, listing
+from bnctrl_plugin.formats import import_extra
+from bnctrl_plugin.network import Network
+
+from .limits import check_node_count
+from .names import name_comments, names_in_comments, names_in_tags, plain_names, restored
+from .text.parser import AEON_PRECEDENCE
+from .text.rows import Row, content_lines, parse_rows
+from .text.writer import SYMBOLS, Dialect
+
+_FUNCTION = re.compile(r"\s*\$\s*(\w+)\s*:")
+_REGULATION = re.compile(r"\s*(\w+)\s*-[>|?]\??\s*(\w+)")
+_DIALECT = Dialect({**SYMBOLS, "true": "true", "false": "false"}, usual=("xor",))
+
+
+class AeonText:
+    """Regulations such as ``a -> b`` and functions such as ``$b: a & !c``."""
+
+    priority = 55
+    suffixes = (".aeon",)
+
+    def sniff(self, text: str) -> bool:
+        _, line = next(content_lines(text), (0, ""))
+        return bool(_FUNCTION.match(line) or _REGULATION.fullmatch(line))
+
+    def read(self, text: str) -> Network:
+        rows, regulators, regulated_at = [], [], dict[str, int]()
+        for number, line in content_lines(text):
+            if function := _FUNCTION.match(line):
+                rows.append(Row(function[1], line[function.end() :], number, function.end() + 1))
+            elif regulation := _REGULATION.fullmatch(line):
+                regulators.append(regulation[1])
+                regulated_at.setdefault(regulation[2], number)
+            else:
+                cause = "expected a regulation such as a -> b, or a function such as $b: a & !c"
+                raise InputError(cause, None, number, 1)
+        rules = parse_rows(rows, AEON_PRECEDENCE)
+        if unknown := [name for name in regulated_at if name not in rules]:
+            raise _without_function(unknown, regulated_at[unknown[0]])
+        network = Network(rules | {name: keep(name) for name in regulators if name not in rules})
+        check_node_count(len(network))
+        return restored(network, names_in_comments(text))
+
+    def write(self, network: Network) -> str:
+        return _text(network, plain_names(network))
+
+
+class AeonObject:
+    """``biodivine_aeon.BooleanNetwork``."""
+
+    def accepts(self, source: object) -> bool:
+        kind = type(source)
+        return (kind.__module__, kind.__name__) == ("biodivine_aeon", "BooleanNetwork")
+
+    def from_object(self, source: Any) -> Network:
+        names = source.variable_names()
+        functions = {name: source.get_update_function(name) for name in names}
+        if unknown := [x for x in names if functions[x] is None and source.predecessors(x)]:
+            raise _without_function(unknown)
+        rows = [Row(x, x if f is None else str(f), 0, 1) for x, f in functions.items()]
+        return restored(Network(parse_rows(rows, AEON_PRECEDENCE)), names_in_tags(names))
+
+    def to_object(self, network: Network) -> Any:
+        aeon = import_extra("biodivine_aeon", "aeon")
+        return aeon.BooleanNetwork.from_aeon(_text(network, plain_names(network, tagged=True)))
+
+
+def _text(network: Network, names: dict[str, str]) -> str:
+    lines, texts = name_comments(names), _DIALECT.rules(network, names)
+    for rule, (name, text) in zip(network.rules.values(), texts.items()):
+        # -?? claims no sign, so AEON accepts it whatever the function does.
+        lines += [*(f"{names[x]} -?? {name}" for x in rule.inputs), f"${name}: {text}"]
+    return "\n".join([*lines, ""])
+
+
+def _without_function(names: list[str], line: int | None = None) -> InputError:
+    cause = f"{listing(names, 5)}: regulators but no function; bnctrl needs every rule in full"
+    return InputError(cause, line=line, column=line and 1)

@@ -1,0 +1,28 @@
+"""The influence graph for Graphviz."""
+
+from __future__ import annotations
+
+import html
+
+from bnctrl_plugin.display import printable
+from bnctrl_plugin.network import Network
+from bnctrl_plugin.verbs.describe import signed_edges
+
+_ARROWHEADS = {1: "normal", -1: "tee", 0: "diamond"}
+
+
+class Dot:
+    """The signed influence graph, without the rules. Written only."""
+
+    suffixes = (".dot", ".gv")
+
+    def write(self, network: Network) -> str:
+        lines = ["digraph {"]
+        for number, name in enumerate(network.nodes):
+            # Graphviz reads both entities and backslash escapes in a label.
+            label = html.escape(printable(network.labels.get(name, name))).replace("\\", "\\\\")
+            lines.append(f'  n{number} [label="{label}"];')
+        for source, target, sign in signed_edges(network):
+            ends = f"n{network.index(source)} -> n{network.index(target)}"
+            lines.append(f"  {ends} [arrowhead={_ARROWHEADS[sign]}];")
+        return "\n".join([*lines, "}", ""])

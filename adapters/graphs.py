@@ -1,0 +1,99 @@
+"""networkx graphs."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+from bnctrl_plugin import registry
+from bnctrl_plugin.circuit import keep
+from bnctrl_plugin.errors import InputError
+from bnctrl_plugin.families.threshold import exact
+from bnctrl_plugin.network import Network
+from bnctrl_plugin.rule import Rule
+from bnctrl_plugin.verbs.describe import signed_edges
+
+from .names import is_plain
+from .rule_dict import RuleDict
+from .terms import term_of
+from .text.writer import SYMBOLS, Dialect
+from .weighted.rules import Weights, threshold_network
+
+
+class Graphs:
+    """networkx graphs with a `rule` on each node, a `weight` on each edge, or a family."""
+
+    def accepts(self, source: object) -> bool:
+        return any(kind.__module__ == "networkx.classes.graph" for kind in type(source).__mro__)
+
+    def from_object(
+        self, source: Any, family: str | None = None, thresholds: Any = None, tie: str | None = None
+    ) -> Network:
+        graph = source if source.is_directed() else source.to_directed()
+        nodes = {str(node): data for node, data in graph.nodes(data=True)}
+        if len(nodes) < len(graph):
+            raise InputError("two nodes of the graph have the same name, once written as text")
+        if family is not None:
+            network = _of_family(graph, family)
+        elif any("rule" in data for data in nodes.values()):
+            network = _of_rules(graph, nodes)
+        elif graph.edges and all("weight" in data for *_, data in graph.edges(data=True)):
+            stated = {
+                name: data["threshold"] for name, data in nodes.items() if "threshold" in data
+            }
+            levels = stated or None if thresholds is None else thresholds
+            network = threshold_network(_weights(graph), levels, tie or graph.graph.get("tie"))
+        else:
+            raise InputError(
+                "the graph needs a 'rule' on its nodes, a 'weight' on every edge, or a family: "
+                "load(graph, family='majority')"
+            )
+        labels = {name: str(data["label"]) for name, data in nodes.items() if "label" in data}
+        values = {x: nodes[x]["input_value"] for x in nodes if "input_value" in nodes[x]}
+        return Network(network.rules, labels, values)
+
+    def to_object(self, network: Network) -> Any:
+        """A DiGraph of the essential influences, whose `sign` is 1, -1, or 0 for both."""
+        import networkx as nx
+
+        graph = nx.DiGraph()
+        for name, rule in network.rules.items():
+            graph.add_node(name, rule=_as_text(name, rule))
+        nx.set_node_attributes(graph, dict(network.labels), "label")
+        nx.set_node_attributes(graph, dict(network.input_values), "input_value")
+        graph.add_weighted_edges_from(signed_edges(network), "sign")
+        return graph
+
+
+def _of_family(graph: Any, family: str) -> Network:
+    create, rules = registry.get("families", family).create, {}
+    for node in graph:
+        name, inputs = str(node), tuple(map(str, graph.predecessors(node)))
+        try:
+            rules[name] = create(inputs) if inputs else keep(name)
+        except (InputError, TypeError) as error:
+            raise InputError(f"cannot give {name} a rule of the family {family}: {error}") from None
+    return Network(rules)
+
+
+def _of_rules(graph: Any, nodes: dict[str, Any]) -> Network:
+    for node, degree in graph.in_degree():
+        if degree and "rule" not in graph.nodes[node]:
+            raise InputError(f"the node {node} has incoming edges but no 'rule'")
+    return RuleDict().from_object({x: data.get("rule", keep(x)) for x, data in nodes.items()})
+
+
+def _weights(graph: Any) -> Weights:
+    weights: Weights = {str(node): {} for node in graph}
+    for source, target, weight in graph.edges(data="weight"):
+        inputs = weights[str(target)]
+        inputs[str(source)] = inputs.get(str(source), Fraction()) + exact(weight)
+    return weights
+
+
+def _as_text(name: str, rule: Rule) -> str | Rule:
+    """Text, which any graph file can hold, unless that would lose the rule's form or names."""
+    if rule.family == "expression" and all(map(is_plain, rule.inputs)):
+        term, _ = term_of(name, rule, usual=("xor", "at_least"))
+        return Dialect(SYMBOLS).text(term, {x: x for x in rule.inputs})
+    return rule

@@ -1,0 +1,16 @@
+"""How large a model may be. Each limit lies well above real use."""
+
+from bnctrl_plugin.errors import InputError
+
+MAX_NESTING = 100_000
+MAX_NODES = 1_000_000
+# The most that one rule may take on export: names in its text, or prime implicants.
+MAX_WRITTEN_NAMES = 2_000_000
+MAX_IMPLICANTS = 100_000
+# The highest level of a multi-valued species.
+MAX_LEVEL = 255
+
+
+def check_node_count(count: int) -> None:
+    if count > MAX_NODES:
+        raise InputError(f"the model has more than {MAX_NODES:,} nodes, which is the limit")

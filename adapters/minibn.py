@@ -1,0 +1,94 @@
+"""CoLoMoTo's objects: minibn networks, and plans as algorecell_types strategies."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+from bnctrl_plugin.circuit import Circuit
+from bnctrl_plugin.errors import InputError
+from bnctrl_plugin.formats import import_extra
+from bnctrl_plugin.network import Network
+from bnctrl_plugin.plan import Plan
+from bnctrl_plugin.rule import Rule
+
+from .terms import Term, term_of
+
+Value = TypeVar("Value")
+
+
+class Minibn:
+    """``colomoto.minibn.BooleanNetwork`` and its subclasses."""
+
+    priority = 40
+
+    def accepts(self, source: object) -> bool:
+        kinds = [(kind.__module__, kind.__name__) for kind in type(source).__mro__]
+        return ("colomoto.minibn", "BooleanNetwork") in kinds
+
+    def from_object(self, source: Any) -> Network:
+        return Network({str(name): _rule(str(name), source[name]) for name in source})
+
+    def to_object(self, network: Network) -> Any:
+        model = import_extra("colomoto.minibn", "colomoto").BooleanNetwork()
+        algebra = model.ba
+
+        def expression(term: Term, parts: list[Any]) -> Any:
+            if term.kind == "name":
+                return algebra.Symbol(term.name)
+            operator = getattr(algebra, term.kind.upper())
+            return operator(*parts) if parts else operator
+
+        for name, rule in network.rules.items():
+            model[name] = _fold(term_of(name, rule)[0], lambda term: term.parts, expression)
+        return model
+
+    def strategies(self, plans: Sequence[Plan]) -> Any:
+        """Each plan as a chain: on reaching this state, give these nodes these values."""
+        types = import_extra("algorecell_types", "colomoto")
+        found = types.ReprogrammingStrategies()
+        for number, plan in enumerate(plans):
+            chain: list[Any] = []
+            moments = [(t, flipped) for t, flipped in enumerate(plan.flips, 1) if flipped]
+            for time, flipped in reversed(moments or [(0, ())]):
+                values = {name: plan.states[time][name] for name in flipped}
+                alias = f"plan{number}_t{time}"
+                found.register_alias(alias, plan.states[time] | {x: 1 - values[x] for x in values})
+                chain = [types.FromState(alias, types.InstantaneousPerturbation(values), *chain)]
+            found.add(chain[0])
+        return found
+
+
+def _rule(name: str, expression: Any) -> Rule:
+    circuit = Circuit()
+
+    def literal(part: Any, operands: list[int]) -> int:
+        kinds = {kind.__name__ for kind in type(part).__mro__}
+        if "Symbol" in kinds:
+            return circuit.variable(str(part.obj))
+        if "NOT" in kinds:
+            return -operands[0]
+        if kinds & {"AND", "_TRUE"}:
+            return circuit.all_of(operands)
+        if kinds & {"OR", "_FALSE"}:
+            return circuit.any_of(operands)
+        raise InputError(f"the rule of {name} holds a {type(part).__name__}, which is not Boolean")
+
+    return circuit.finish(_fold(expression, lambda part: getattr(part, "args", ()), literal))
+
+
+def _fold(
+    root: Any,
+    parts_of: Callable[[Any], Sequence[Any]],
+    combine: Callable[[Any, list[Value]], Value],
+) -> Value:
+    """Evaluate a tree from its leaves, without recursion."""
+    values: dict[int, Value] = {}
+    pending = [root]
+    while pending:
+        parts = parts_of(item := pending[-1])
+        if waiting := [part for part in parts if id(part) not in values]:
+            pending += reversed(waiting)
+        else:
+            values[id(pending.pop())] = combine(item, [values[id(part)] for part in parts])
+    return values[id(root)]

@@ -1,0 +1,25 @@
+"""SBML-qual, read and written with the standard library's XML parser."""
+
+from __future__ import annotations
+
+from bnctrl_plugin.network import Network
+
+
+class Sbml:
+    """SBML-qual. Multi-valued species come in by the Van Ham encoding."""
+
+    priority = 10
+    suffixes = (".sbml", ".xml")
+
+    def sniff(self, text: str) -> bool:
+        return text.lstrip().startswith("<")
+
+    def read(self, text: str) -> Network:
+        from .reader import read_model
+
+        return read_model(text)
+
+    def write(self, network: Network) -> str:
+        from .writer import write_model
+
+        return write_model(network)

@@ -1,0 +1,100 @@
+"""A network as SBML-qual, in the operators that the field's tools read."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from xml.sax.saxutils import quoteattr
+
+from bnctrl_plugin.errors import listing, notify
+from bnctrl_plugin.network import Network
+
+from ..names import plain_names, unused
+from ..terms import Term, spell, term_of
+
+_OPENING = """<?xml version="1.0" encoding="UTF-8"?>
+<sbml xmlns="http://www.sbml.org/sbml/level3/version1/core" level="3" version="1"
+ xmlns:qual="http://www.sbml.org/sbml/level3/version1/qual/version1" qual:required="true">
+<model>"""
+_NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def write_model(network: Network) -> str:
+    ids = plain_names(network)
+    cell = unused("cell", set(ids.values()))
+    # An input with a stated value is a constant species. Any other gets a transition, since some
+    # tools take a species without one for an unknown function.
+    constants = network.input_values.keys() & network.inputs
+    lines = [
+        _OPENING,
+        f'<listOfCompartments><compartment id="{cell}" constant="true"/></listOfCompartments>',
+        "<qual:listOfQualitativeSpecies>",
+        *(_species(network, node, ids[node], cell, node in constants) for node in network.nodes),
+        "</qual:listOfQualitativeSpecies>",
+    ]
+    if changing := [node for node in network.nodes if node not in constants]:
+        transitions = _transitions(network, changing, ids)
+        lines += ["<qual:listOfTransitions>", *transitions, "</qual:listOfTransitions>"]
+    return "\n".join([*lines, "</model>", "</sbml>", ""])
+
+
+def _species(network: Network, node: str, id: str, cell: str, is_constant: bool) -> str:
+    tag = f'<qual:qualitativeSpecies qual:id="{id}" qual:compartment="{cell}" qual:maxLevel="1"'
+    tag += f' qual:constant="{str(is_constant).lower()}"'
+    if is_constant:
+        tag += f' qual:initialLevel="{int(network.input_values[node])}"'
+    if label := network.labels.get(node, "" if node == id else node):
+        tag += " qual:name=" + quoteattr(_NOT_XML.sub("\ufffd", label))
+    if node == id:
+        return f"{tag}/>"
+    note = f'<bnctrl:realName xmlns:bnctrl="urn:bnctrl" json={quoteattr(json.dumps(node))}/>'
+    return f"{tag}><annotation>{note}</annotation></qual:qualitativeSpecies>"
+
+
+def _transitions(network: Network, nodes: list[str], ids: Mapping[str, str]) -> Iterator[str]:
+    summed, taken = [], set(ids.values())
+    for node in nodes:
+        rule = network.rules[node]
+        term, is_compact = term_of(node, rule, usual=("xor",), if_long=("at_least",))
+        summed += [node] if is_compact else []
+        yield f'<qual:transition qual:id="{unused(f"tr_{ids[node]}", taken)}">'
+        if rule.inputs:
+            yield "<qual:listOfInputs>"
+            yield from (_arc("input", ids[name], "none") for name in rule.inputs)
+            yield "</qual:listOfInputs>"
+        yield f"<qual:listOfOutputs>{_arc('output', ids[node], 'assignmentLevel')}"
+        yield "</qual:listOfOutputs><qual:listOfFunctionTerms>"
+        yield f'<qual:defaultTerm qual:resultLevel="{int(term.kind == "true")}"/>'
+        if term.kind not in ("true", "false"):
+            yield '<qual:functionTerm qual:resultLevel="1">'
+            yield f'<math xmlns="http://www.w3.org/1998/Math/MathML">{_mathml(term, ids)}</math>'
+            yield "</qual:functionTerm>"
+        yield "</qual:listOfFunctionTerms></qual:transition>"
+    if summed:
+        notify(
+            f"the rules of {listing(summed, 5)} are too long for and, or and not alone, and "
+            "compare sums, which few other tools read"
+        )
+
+
+def _arc(kind: str, species: str, effect: str) -> str:
+    return f'<qual:{kind} qual:qualitativeSpecies="{species}" qual:transitionEffect="{effect}"/>'
+
+
+def _mathml(term: Term, ids: Mapping[str, str]) -> str:
+    def number(value: int) -> str:
+        return f'<cn type="integer">{value}</cn>'
+
+    def pieces(term: Term, parent: str) -> list[str | Term]:
+        if term.kind == "name":
+            name = f"<ci>{ids[term.name]}</ci>"
+            return [name if parent == "at_least" else f"<apply><eq/>{name}{number(1)}</apply>"]
+        if term.kind == "at_least":
+            end = f"</apply>{number(term.bound)}</apply>"
+            return ["<apply><geq/><apply><plus/>", *term.counted_parts(), end]
+        if not term.parts:
+            return [f"<{term.kind}/>"]
+        return [f"<apply><{term.kind}/>", *term.parts, "</apply>"]
+
+    return "".join(spell(term, pieces))

@@ -1,0 +1,1 @@
+"""What the text formats share: the syntax of rules, in both directions."""

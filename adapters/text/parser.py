@@ -1,0 +1,226 @@
+"""Reads one rule, in the spelling of any text format, without recursion."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from itertools import islice
+
+from bnctrl_plugin.circuit import FALSE, TRUE, Circuit, Expression
+from bnctrl_plugin.errors import InputError, notify
+
+from ..limits import MAX_NESTING
+
+NAME = r"\w(?:[\w.+/:'\u0300-\u036f\u2010-\u2013]|-(?!>))*"
+_TOKEN = re.compile(rf"{NAME}|<=>|=>|->|&&|\|\||\S")
+_SYMBOLS = {
+    **{symbol: symbol for symbol in ("!", "&", "|", "^", "=>", "<=>", "(", ")", ",")},
+    **{"&&": "&", "∧": "&", "||": "|", "∨": "|", "~": "!", "¬": "!", "⊕": "^"},
+}
+_WORDS = {"and": "&", "or": "|", "not": "!", "xor": "^", "true": "1", "false": "0"}
+_CALLS = ("maj", "sumgt", "sumlt", "sumis", "all", "any")
+_TEMPORAL_CALLS = ("timeis", "timegt", "timelt")
+_LONGEST_SHARED_RULE = 400
+
+# Loosest first. AEON alone binds ^ tighter than &.
+USUAL_PRECEDENCE = ("<=>", "=>", "|", "^", "&")
+AEON_PRECEDENCE = ("<=>", "=>", "|", "&", "^")
+
+Token = str | int  # An operator, a number, or the position of a name among the rule's inputs.
+
+
+class _Unexpected(Exception):
+    def __init__(self, position: int, expected: str) -> None:
+        self.position, self.expected = position, expected
+
+
+@dataclass
+class _Bracket:
+    """What has been read since one opening bracket."""
+
+    opened_at: int
+    call: str = ""
+    negated: bool = False
+    values: list[int] = field(default_factory=list)
+    operators: list[str] = field(default_factory=list)
+    arguments: list[int] = field(default_factory=list)
+
+
+class RuleParser:
+    """Parses the rules of one model, whose nodes with a rule are `declared`."""
+
+    def __init__(
+        self, declared: Collection[str], precedence: tuple[str, ...] = USUAL_PRECEDENCE
+    ) -> None:
+        self._declared = declared
+        self._rank = {operator: rank for rank, operator in enumerate(precedence)}
+        self._parsed: dict[tuple[Token, ...], Expression] = {}
+        self._warn_of_mixing = precedence == USUAL_PRECEDENCE
+
+    def parse(self, text: str, line: int | None = None, column: int = 1) -> Expression:
+        """The rule in `text`, which starts at this line and column of its file."""
+        if len(text) > MAX_NESTING:
+            _check_nesting(text, line, column)
+        words = _TOKEN.findall(text)
+        try:
+            names, tokens = self._classify(words)
+            if (rule := self._parsed.get(tokens)) is None:
+                rule = self._build(tokens, len(names))
+                if len(tokens) <= _LONGEST_SHARED_RULE:
+                    self._parsed[tokens] = rule
+        except _Unexpected as error:
+            match = next(islice(_TOKEN.finditer(text), error.position, None), None)
+            offset = match.start() if match else len(text.rstrip())
+            found = repr(match.group()[:40]) if match else "the end of the rule"
+            cause = error.expected.replace("{found}", found)
+            raise InputError(cause, line=line, column=column + offset) from None
+        return Expression(names, rule.gates, rule.output)
+
+    def _classify(self, words: list[str]) -> tuple[tuple[str, ...], tuple[Token, ...]]:
+        names: dict[str, int] = {}
+        tokens: list[Token] = []
+        for position, word in enumerate(words):
+            if word in _SYMBOLS:
+                tokens.append(_SYMBOLS[word])
+                continue
+            folded = word.lower()
+            if folded in _CALLS + _TEMPORAL_CALLS and words[position + 1 : position + 2] == ["("]:
+                if folded in _TEMPORAL_CALLS:
+                    raise _Unexpected(position, "time predicates such as {found} are not supported")
+                tokens.append(folded)
+            elif word in names or word in self._declared:
+                tokens.append(names.setdefault(word, len(names)))
+            elif folded in _WORDS:
+                tokens.append(_WORDS[folded])
+            elif word == "[":
+                raise _Unexpected(position, "time delays, as in b[-2], are not supported")
+            elif re.fullmatch(r"[\d.]+", word) or not re.match(r"\w", word):
+                tokens.append(word)
+            else:
+                self._refuse_hidden_operator(word, position)
+                tokens.append(names.setdefault(word, len(names)))
+        return tuple(names), tuple(tokens)
+
+    def _refuse_hidden_operator(self, word: str, position: int) -> None:
+        """a+b without a rule of its own is more likely a formula than a new input."""
+        parts = re.split(r"[-+/:']", word)
+        if len(parts) > 1 and any(part in self._declared for part in parts):
+            joined = all(part in self._declared or part in ("0", "1") for part in parts)
+            if joined or "'" in word or re.search(r"\w\+\w", word):
+                raise _Unexpected(
+                    position,
+                    "{found} is ambiguous: write operators as & | !, or, if this is the name "
+                    "of an input, give it a rule that repeats the name",
+                )
+
+    def _build(self, tokens: tuple[Token, ...], input_count: int) -> Expression:
+        circuit = Circuit()
+        variables = [circuit.variable(str(position)) for position in range(input_count)]
+        stack = [_Bracket(0)]
+        top, call, negated, wants_value = stack[0], "", False, True
+        for position, token in enumerate(tokens):
+            if wants_value:
+                if isinstance(token, int):
+                    value = variables[token]
+                elif token == "!":
+                    negated = not negated
+                    continue
+                elif token == "(":
+                    stack.append(top := _Bracket(position, call, negated))
+                    call, negated = "", False
+                    continue
+                elif token in _CALLS:
+                    call = token
+                    continue
+                elif token in ("0", "1") or _is_count(top, tokens, position):
+                    value = FALSE if token == "0" else TRUE
+                else:
+                    raise _Unexpected(position, "expected a name, ! or (, but found {found}")
+                top.values.append(-value if negated else value)
+                negated = wants_value = False
+            elif isinstance(token, str) and token in self._rank:
+                self._note_mixing(top, token)
+                self._reduce(circuit, top, self._rank[token])
+                top.operators.append(token)
+                wants_value = True
+            elif token == "," and top.call:
+                self._reduce(circuit, top, -1)
+                top.arguments.append(top.values.pop())
+                wants_value = True
+            elif token == ")" and len(stack) > 1:
+                self._reduce(circuit, top, -1)
+                value = _apply(circuit, top, tokens, position) if top.call else top.values[0]
+                value = -value if stack.pop().negated else value
+                top = stack[-1]
+                top.values.append(value)
+            elif token == ")":
+                raise _Unexpected(position, "this ) closes no bracket")
+            else:
+                raise _Unexpected(position, "expected an operator (& | ^), but found {found}")
+        if wants_value:
+            raise _Unexpected(len(tokens), "expected a name, ! or (, but found {found}")
+        if len(stack) > 1:
+            raise _Unexpected(top.opened_at, "this bracket is never closed: expected )")
+        self._reduce(circuit, top, -1)
+        return circuit.finish(top.values[0])
+
+    def _note_mixing(self, bracket: _Bracket, operator: str) -> None:
+        if self._warn_of_mixing and {operator, *bracket.operators[-1:]} == {"&", "^"}:
+            self._warn_of_mixing = False
+            notify("a & b ^ c is read as (a & b) ^ c; AEON reads it otherwise, so add brackets")
+
+    def _reduce(self, circuit: Circuit, bracket: _Bracket, rank: int) -> None:
+        """Apply the waiting operators that bind tighter than `rank`, each run as one gate."""
+        operators, values = bracket.operators, bracket.values
+        while operators and self._rank[operators[-1]] > rank:
+            operator, count = operators.pop(), 2
+            while operators and operators[-1] == operator:
+                operators.pop()
+                count += 1
+            operands = values[-count:]
+            if operator == "&":
+                result = circuit.all_of(operands)
+            elif operator == "|":
+                result = circuit.any_of(operands)
+            elif operator == "=>":  # Groups to the right.
+                result = circuit.any_of([*(-x for x in operands[:-1]), operands[-1]])
+            else:
+                inverted = operator == "<=>" and count % 2 == 0
+                result = circuit.parity(operands) * (-1 if inverted else 1)
+            values[-count:] = [result]
+
+
+def _check_nesting(text: str, line: int | None, column: int) -> None:
+    depth = 0
+    for bracket in re.finditer("[()]", text):
+        depth += 1 if bracket.group() == "(" else -1
+        if depth > MAX_NESTING:
+            cause = f"brackets nest deeper than {MAX_NESTING:,}, which is the limit"
+            raise InputError(cause, line=line, column=column + bracket.start())
+
+
+def _is_count(bracket: _Bracket, tokens: tuple[Token, ...], position: int) -> bool:
+    """Whether this token is the number that ends sumgt, sumlt or sumis."""
+    return (
+        bracket.call.startswith("sum")
+        and re.fullmatch("[0-9]{1,18}", str(tokens[position])) is not None
+        and tokens[position - 1 : position + 2 : 2] == (",", ")")
+    )
+
+
+def _apply(circuit: Circuit, bracket: _Bracket, tokens: tuple[Token, ...], closed_at: int) -> int:
+    """One of BoolNet's operators. Its majority is strict, and so are its comparisons."""
+    operands = [*bracket.arguments, *bracket.values]
+    if bracket.call in ("all", "any"):
+        return circuit.all_of(operands) if bracket.call == "all" else circuit.any_of(operands)
+    if bracket.call == "maj":
+        return circuit.at_least(operands, [1] * len(operands), len(operands) // 2 + 1)
+    if isinstance(tokens[closed_at - 1], int) or not _is_count(bracket, tokens, closed_at - 1):
+        raise _Unexpected(closed_at - 1, f"expected a whole number to end {bracket.call}(...)")
+    count, ones = int(tokens[closed_at - 1]), [1] * len(bracket.arguments)
+    more = circuit.at_least(bracket.arguments, ones, count + 1)
+    fewer = -circuit.at_least(bracket.arguments, ones, count)
+    if bracket.call == "sumis":
+        return circuit.all_of([-more, -fewer])
+    return more if bracket.call == "sumgt" else fewer

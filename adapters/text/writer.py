@@ -1,0 +1,50 @@
+"""Writes rules in the spelling of a text format."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+from bnctrl_plugin.errors import listing, notify
+from bnctrl_plugin.network import Network
+
+from ..terms import Term, spell, term_of
+
+SYMBOLS = {"not": "!", "and": " & ", "or": " | ", "xor": " ^ ", "true": "1", "false": "0"}
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """`usual` and `if_long` name the operators beyond and, or and not that may be written."""
+
+    words: Mapping[str, str]
+    usual: Collection[str] = ()
+    if_long: Collection[str] = ()
+
+    def rules(self, network: Network, names: Mapping[str, str]) -> dict[str, str]:
+        """The text of each rule, under the node's name in `names`."""
+        texts, compact = {}, []
+        for node, rule in network.rules.items():
+            term, is_compact = term_of(node, rule, self.usual, self.if_long)
+            texts[names[node]] = self.text(term, names)
+            compact += [node] if is_compact else []
+        if compact:
+            notify(
+                f"the rules of {listing(compact, 5)} are too long for & | ! alone, and use "
+                "sumgt or ^, which PyBoolNet and minibn do not read"
+            )
+        return texts
+
+    def text(self, term: Term, names: Mapping[str, str]) -> str:
+        def pieces(term: Term, parent: str) -> list[str | Term]:
+            if term.kind == "name":
+                return [names[term.name]]
+            if term.kind == "at_least":
+                operands = [y for x in term.counted_parts() for y in (x, ", ")]
+                return ["sumgt(", *operands, f"{term.bound - 1})"]
+            if len(term.parts) < 2:
+                return [self.words[term.kind], *term.parts]
+            joined = [y for x in term.parts for y in (self.words[term.kind], x)][1:]
+            return joined if parent in ("", "at_least", term.kind) else ["(", *joined, ")"]
+
+        return "".join(spell(term, pieces))

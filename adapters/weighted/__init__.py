@@ -1,0 +1,1 @@
+"""Threshold networks, from weighted edges and a threshold for each node."""

@@ -1,0 +1,73 @@
+"""A threshold network as a square table of weights, with names along both sides."""
+
+from __future__ import annotations
+
+import re
+from itertools import islice, pairwise
+from typing import Any
+
+from bnctrl_plugin.errors import InputError
+from bnctrl_plugin.network import Network
+
+from .rules import Weights, threshold_network
+from .table import MOST_TITLE_LINES, NUMBER, Line, read_table
+
+_ROWS = {"source": "sources", "from": "sources", "target": "targets", "to": "targets"}
+
+
+class WeightMatrix:
+    """A named square table of weights. Takes thresholds, tie and rows."""
+
+    priority = 71
+
+    def sniff(self, text: str) -> bool:
+        try:
+            return _header_at(list(islice(read_table(text), MOST_TITLE_LINES + 2))) is not None
+        except InputError:
+            return False
+
+    def read(
+        self, text: str, thresholds: Any = None, tie: str | None = None, rows: str | None = None
+    ) -> Network:
+        lines = list(read_table(text))
+        if (start := _header_at(lines[: MOST_TITLE_LINES + 2])) is None:
+            raise InputError("expected a row of names, then for each name a row of its weights")
+        header, *body = lines[start:]
+        # R leaves the corner cell out.
+        has_corner = header.cells[0] not in {line.cells[0] for line in body}
+        names = header.cells[has_corner:]
+        weights: Weights = {}
+        for line in body:
+            name, *cells = line.cells
+            if name in weights or name not in names or len(cells) > len(names):
+                raise line.error(
+                    f"expected one of the header's names, once, and {len(names)} weights"
+                )
+            weights[name] = {
+                x: line.value(k) for k, x in enumerate(names[: len(cells)], 1) if cells[k - 1]
+            }
+        if len(weights) != len(names):
+            raise header.error(f"{len(names)} columns need as many rows, not {len(weights)}")
+        by_row = {row: {x: w for x, w in weights[row].items() if w} for row in names}
+        by_column: Weights = {name: {} for name in names}
+        for row in names:
+            for column, weight in by_row[row].items():
+                by_column[column][row] = weight
+        corner = re.match(r"(source|from|target|to)s?\s*[\\/]", header.cells[0].lower())
+        rows = rows or (_ROWS[corner[1]] if corner else "targets" if by_row == by_column else None)
+        if rows not in ("sources", "targets"):
+            raise header.error(
+                "the table does not say which way its edges point: give --rows sources or "
+                "--rows targets, or write source/target or target/source in its corner"
+            )
+        return threshold_network(by_row if rows == "targets" else by_column, thresholds, tie)
+
+
+def _header_at(top: list[Line]) -> int | None:
+    """The first line of names that is followed by one of those names and then only numbers."""
+    for position, (header, first) in enumerate(pairwise(top)):
+        name, *cells = first.cells
+        is_row = name in header.cells and all(NUMBER.fullmatch(x) for x in cells if x)
+        if is_row and len(header.cells) > 2 and not re.search("[&|!(]", "".join(header.cells)):
+            return position
+    return None

@@ -1,0 +1,69 @@
+"""Small tables of names and numbers, however a spreadsheet or a person saved them."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import islice
+from typing import NamedTuple
+
+from bnctrl_plugin.errors import InputError
+from bnctrl_plugin.families.threshold import exact
+
+NUMBER = re.compile(r"[-+−]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+|/\d+)?")
+MOST_TITLE_LINES = 5
+
+_SAMPLED_LINES = 20
+
+
+class Line(NamedTuple):
+    number: int
+    cells: list[str]
+
+    def error(self, cause: str) -> InputError:
+        return InputError(cause, line=self.number)
+
+    def value(self, column: int) -> Fraction:
+        cell = self.cells[column]
+        if re.fullmatch(r"[-+−]?[1-9]\d{0,2},\d{3}", cell):
+            raise self.error(f"the comma in {cell} could mark decimals or thousands; use a point")
+        try:
+            return exact(cell.replace("−", "-").replace(",", "."))
+        except InputError:
+            raise self.error(f"cell {column + 1}: expected a number, not {cell[:40]!r}") from None
+
+    def require_width(self, width: int, expected: str) -> None:
+        if len(self.cells) != width or not all(self.cells):
+            split = len(self.cells) == width + 1 and self.cells[-1].isdigit()
+            hint = "; a decimal comma needs quotes around the number" if split else ""
+            raise self.error(f"expected {expected}, but found {str(self.cells)[:80]}{hint}")
+
+
+def read_table(text: str) -> Iterator[Line]:
+    """The lines that hold something, split at semicolons, tabs, commas or spaces."""
+    sample = [line for _, line in islice(_content(text), _SAMPLED_LINES)]
+    # Where spaces part the cells, a comma can only be a decimal one.
+    without_decimals = [re.sub(r"(\s[-+−]?\d+),(\d+)", r"\1.\2", line) for line in sample]
+    delimiter = next(
+        (x for x in ";\t," if 2 * sum(x in line for line in without_decimals) >= len(sample)), " "
+    )
+    for number, line in _content(text):
+        spaced = " ".join(line.split()) if delimiter == " " else line
+        try:
+            cells = next(csv.reader([spaced], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise InputError(f"cannot split the line into cells: {error}", line=number) from None
+        cells = [cell.strip() for cell in cells]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            yield Line(number, cells)
+
+
+def _content(text: str) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(text.split("\n"), 1):
+        line = re.split(r"(?:^|\s)#", line, maxsplit=1)[0].replace("\u200b", "")
+        if re.search(r'[^\s,;"]', line) and not line.lower().startswith("sep="):
+            yield number, line
