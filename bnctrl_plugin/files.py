@@ -33,6 +33,10 @@ def display_name(path: PathLike) -> str:
 
 def read_text(path: PathLike) -> str:
     """A file's text with Unix line ends. ``-`` is standard input."""
+    return decode(read_bytes(path), display_name(path))
+
+
+def read_bytes(path: PathLike) -> bytes:
     name = display_name(path)
     too_large = InputError(f"the file is over {MAX_FILE_BYTES >> 20} MiB, which is the limit", name)
     try:
@@ -48,7 +52,7 @@ def read_text(path: PathLike) -> str:
         raise InputError(f"cannot read the file: {error.strerror}", name) from None
     if len(data) > MAX_FILE_BYTES:
         raise too_large
-    return decode(data, name)
+    return data
 
 
 def decode(data: bytes, name: str) -> str:

@@ -14,6 +14,9 @@ from .errors import InputError
 from .files import PathLike, clean, display_name, read_text, write_atomically
 from .network import Network
 
+# The arguments of `load` that commands take beside those of their verb.
+READER_OPTIONS = ("format", "thresholds", "tie", "rows")
+
 
 def load(source: object, format: str | None = None, **options: Any) -> Network:
     """Read a network.

@@ -1,0 +1,70 @@
+"""One row of a batch. The verb starts a worker of its own, which holds it to its limits."""
+
+from __future__ import annotations
+
+import json
+import time
+import warnings
+from importlib import import_module
+from typing import Any
+
+from ..errors import Impossible, InputError, Notice, Undecided
+from ..files import decode
+from ..formats import READER_OPTIONS, load
+from ..runtime.child import Channel
+from ..runtime.run import Stopped
+
+
+def row(
+    channel: Channel,
+    verb: str,
+    options: dict[str, Any],
+    seconds: float,
+    gigabytes: float,
+    name: str,
+    data: bytes,
+) -> dict[str, object]:
+    started = time.monotonic()
+    cells: dict[str, object] = {}
+    reader_options = {key: options.pop(key, None) for key in READER_OPTIONS}
+    with warnings.catch_warnings(record=True) as notices:
+        warnings.simplefilter("always", Notice)
+        try:
+            network = load(decode(data, name) + "\n", **reader_options)
+            cells["size"] = len(network)
+            limits = {
+                "time_limit": max(0, seconds + started - time.monotonic()),
+                "memory_limit": gigabytes,
+            }
+            content = getattr(import_module("bnctrl_plugin"), verb)(
+                network, **options, **limits
+            ).to_json()
+            cells |= {key: content.get(key) for key in ("lower_bound", "optimal")}
+            cells["control_nodes"] = (
+                len(content["nodes"]) if verb not in ("info", "attractors") else None
+            )
+            cells["result"] = json.dumps(content)
+            status, message = _status(content), content.get("reason", "")
+        except Impossible as error:
+            status, message = "impossible", str(error)
+        except Undecided as error:
+            has_died = isinstance(error, Stopped) and error.why == "crash"
+            status, message = "failed" if has_died else "undecided", str(error)
+        except InputError as error:
+            status, message = "bad input", str(error)
+    messages = dict.fromkeys([message, *(str(notice.message) for notice in notices)])
+    cells |= {"status": status, "message": "; ".join(filter(None, messages))}
+    return cells | {"seconds": round(time.monotonic() - started, 2)}
+
+
+def _status(content: dict[str, Any]) -> str:
+    answers = [content.get(key, True) for key in ("controllable", "linked")]
+    if None in answers:
+        return "undecided"
+    if False in answers:
+        return "impossible"
+    return (
+        "partial"
+        if content.get("optimal") is False or content.get("complete", True) is None
+        else "ok"
+    )
