@@ -103,6 +103,11 @@ def diagrams() -> Diagrams:
     return Diagrams()
 
 
+def implies(left: Bdd, right: Bdd) -> bool:
+    """OxiDD's own <= is an arbitrary total order, not this."""
+    return left.imp(right).valid()
+
+
 def exists_and(left: Bdd, right: Bdd, variables: Bdd) -> Bdd:
     return left.apply_exists(BooleanOperator.AND, right, variables)
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from ..logic import Logic, T
 from ..rule import Rule
-from .bdd import Bdd, decision_nodes, diagrams, pick
+from .bdd import Bdd, decision_nodes, diagrams, implies, pick
 
 # The values of a group's members that force a function to 0, and those that force it to 1.
 Forcing = tuple[dict[int, int], dict[int, int]]
@@ -42,9 +42,9 @@ class Function:
         """For each argument: 1 if it only activates, -1 if it only inhibits, else 0."""
         rises, falls = set(), set()
         for level, on, off in decision_nodes(self.bdd).values():
-            if not on <= off:
+            if not implies(on, off):
                 rises.add(level)
-            if not off <= on:
+            if not implies(off, on):
                 falls.add(level)
         return tuple((level in rises) - (level in falls) for level in range(self.arity))
 

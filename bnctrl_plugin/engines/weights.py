@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import pairwise
 from math import lcm
 
-from .bdd import diagrams, pick
+from .bdd import diagrams, implies, pick
 from .function import Function
 
 
@@ -25,7 +25,8 @@ def threshold_weights(function: Function) -> tuple[list[int], int] | None:
     for weak, strong in pairwise(ranked):  # Trading an input for a stronger one must never hurt.
         pair = logic.cube([weak, strong])
         with_weak = (function.bdd & literals[weak] & ~literals[strong]).exists(pair)
-        if not with_weak <= (function.bdd & ~literals[weak] & literals[strong]).exists(pair):
+        with_strong = (function.bdd & ~literals[weak] & literals[strong]).exists(pair)
+        if not implies(with_weak, with_strong):
             return None
 
     # Inputs of equal strength are interchangeable, and share one unknown. The last is the bound.
