@@ -13,16 +13,18 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .errors import BnctrlError, Impossible, InputError, NotApplicable, Notice, Undecided
+from .errors import BnctrlError, Impossible, InputError, NotApplicable, Notice, PlanFails, Undecided
 from .families.threshold import Majority, Mtbi, Phi, Threshold
 from .families.xor import Affine, Xor
 from .formats import convert, load, save
 from .logic import Logic
 from .network import Network
 from .plan import Plan
+from .plots import plot
 from .registry import register
 from .results import Attractor, Attractors, Bounds, Linking, Selection, Summary, Verdict
 from .rule import Rule
+from .screening import batch
 from .verbs.attractors import attractors
 from .verbs.bounds import bounds
 from .verbs.check import check
@@ -31,7 +33,7 @@ from .verbs.link import link
 from .verbs.reprogram import reprogram
 from .verbs.select import select
 from .verbs.steer import steer
-from .verbs.verify import PlanFails, verify
+from .verbs.verify import verify
 
 if TYPE_CHECKING:
     from . import paper
@@ -62,6 +64,7 @@ __all__ = [
     "Verdict",
     "Xor",
     "attractors",
+    "batch",
     "bounds",
     "check",
     "convert",
@@ -69,6 +72,7 @@ __all__ = [
     "link",
     "load",
     "paper",
+    "plot",
     "recognise",
     "register",
     "reprogram",

@@ -117,15 +117,16 @@ def summary(result: Summary) -> Report:
 
 def verdict(result: Verdict) -> Report:
     net, chosen = result.network, count(len(result.nodes), "control node")
+    chosen += f" ({listing(result.nodes, 8)})" if result.nodes else ""
     if result.controllable is None:
         return Report(f"Undecided: {result.reason}.")
     if result.witness is None:
         return Report(
-            f"Controllable: with these {chosen}, any state can be driven to any other. "
+            f"Controllable: with {chosen}, any state can be driven to any other. "
             f"Proved by the method {result.method}. {_SYNCHRONOUS}"
         )
     return Report(
-        f"Not controllable with these {chosen}: {result.reason}. {_SYNCHRONOUS}",
+        f"Not controllable with {chosen}: {result.reason}. {_SYNCHRONOUS}",
         f"Control at least one of: {_names(net, result.core, 40)}",
         f"No path leads from {state_text(result.witness.initial)}",
         f"to {state_text(result.witness.target)}",

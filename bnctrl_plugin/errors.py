@@ -60,6 +60,10 @@ class Impossible(BnctrlError):
         self.horizon = horizon
 
 
+class PlanFails(BnctrlError):
+    """A saved plan, replayed, does not reach its target or does not stay there as it claims."""
+
+
 class Undecided(BnctrlError):
     """Time or memory ran out first. This says nothing about the answer."""
 

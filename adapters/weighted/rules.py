@@ -26,7 +26,7 @@ _MOST_SUMS = 100_000
 def threshold_network(weights: Weights, thresholds: Any, tie: str | None) -> Network:
     """A node turns on above its threshold and off below it; `tie` decides at the threshold.
 
-    `thresholds` is one number, a mapping or the path of a table; the last two order the nodes.
+    `thresholds` is one number, a mapping, or a table's text or path. It orders the nodes.
     """
     if tie not in (None, *TIES):
         raise InputError(f"the tie rule is one of {', '.join(TIES)}, not {tie!r}")
@@ -75,6 +75,8 @@ def _thresholds(given: Any, nodes: Iterable[str]) -> dict[str, Fraction]:
         levels = {str(name): exact(value) for name, value in given.items()}
     elif isinstance(given, str) and NUMBER.fullmatch(given):
         levels = {"*": exact(given.replace(",", "."))}
+    elif isinstance(given, str) and "\n" in given:
+        levels = _read_thresholds(given, set(nodes))
     elif isinstance(given, str | os.PathLike):
         try:
             levels = _read_thresholds(read_text(given), set(nodes))

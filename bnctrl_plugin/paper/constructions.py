@@ -7,12 +7,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from .. import registry
+from ..analysis import Analysis
 from ..engines.gf2 import Basis, Matrix, extend_by_chain
 from ..errors import Undecided
 from ..families.threshold import Threshold
 from ..families.xor import Affine, Xor
 from ..network import Network
 from ..rule import Rule
+from ..structure.forest import grow_forest, natural_order
 from ..structure.layer_kinds import layer_kind
 from ..structure.size_bounds import one_node_shift, require
 
@@ -92,9 +94,12 @@ def search_one_node_xor(n: int, k: int, seed: int = 0, tries: int = 1000) -> Con
     raise Undecided(f"none of {tries} random {k}-{k} networks on {n} nodes had one control node")
 
 
-def random_network(family: str, n: int, k: int, regular: bool = True, seed: int = 0) -> Network:
+def random_network(
+    family: str, n: int, k: int, regular: bool = True, seed: int = 0
+) -> Construction:
     """A random K-K network, or K-in if not `regular`. A node may read itself.
 
+    The control set is that of the forcing forest, which `select` can often improve.
     Affine rules get a random offset. Threshold rules get weights of ±1 and a threshold that
     keeps every input essential.
     """
@@ -110,7 +115,10 @@ def random_network(family: str, n: int, k: int, regular: bool = True, seed: int 
             return Threshold(inputs, weights, rng.randint(1, k) - weights.count(-1))
         return Affine(inputs, rng.getrandbits(1)) if family == "affine" else create(inputs)
 
-    return Network({f"x{i}": rule(_named(row)) for i, row in enumerate(wiring, 1)})
+    network = Network({f"x{i}": rule(_named(row)) for i, row in enumerate(wiring, 1)})
+    analysis = Analysis(network)
+    forest = grow_forest(analysis, natural_order(analysis))
+    return Construction(network, network._names(analysis.others(forest)))
 
 
 def _layered(family: str, inputs: int, count: int) -> Construction:

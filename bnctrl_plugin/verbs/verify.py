@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from ..errors import BnctrlError, InputError, listing
+from ..errors import InputError, PlanFails, listing
 from ..files import display_name, parse_json, read_text
 from ..formats import load
 from ..network import Network
@@ -23,10 +23,6 @@ _OPTIONAL = {
     "fewest_flips": bool,
     "all_listed": bool,
 }
-
-
-class PlanFails(BnctrlError):
-    """A saved plan, replayed, does not reach its target or does not stay there as it claims."""
 
 
 def verify(net: object, plan: Plan | Mapping[str, Any] | str | os.PathLike[str]) -> Plan:

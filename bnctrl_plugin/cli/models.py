@@ -1,0 +1,128 @@
+"""The commands about models themselves: make, convert, bounds and plugins."""
+
+from __future__ import annotations
+
+import inspect
+import json
+from typing import Any
+
+import click
+
+from .. import registry
+from ..display import Report
+from ..errors import InputError
+from ..formats import save
+from ..states import read_nodes
+from ..verbs import bounds as bounding
+from ..verbs.describe import recognise as in_native_form
+from . import options
+from .options import NAMES, OUTPUT, option, read_model
+from .output import command, show
+
+_CONSTRUCTIONS = {
+    "layered-odd-majority": "layered_odd_majority",
+    "layered-even-majority": "layered_even_majority",
+    "layered-mtbi": "layered_mtbi",
+    "layered-phi": "layered_phi",
+    "circulant-xor": "circulant_xor",
+    "one-node-xor": "one_node_xor",
+    "search-xor": "search_one_node_xor",
+    "random": "random_network",
+}
+
+_destination = options.together(
+    option("-o", "--output", type=OUTPUT, default="-", help="The file to write."),
+    option("--to", metavar="NAME", help="Its format. By default, from its suffix."),
+)
+
+
+@command("nodes")
+@click.argument("kind", type=click.Choice(list(_CONSTRUCTIONS)), metavar="KIND")
+@option("-k", "--k", type=int, help="The paper's k.")
+@option("-m", "--m", "--layers", "m", type=int, help="The number of layers.")
+@option("-n", "--n", type=int, help="The number of nodes.")
+@option("--family", metavar="NAME", help="majority, mtbi, phi, xor, affine or threshold.")
+@option("--k-in", is_flag=True, help="For random: let out-degrees vary.")
+@option("--seed", type=int)
+@options.together(_destination, options.as_json)
+def make(
+    kind: str, k_in: bool, output: str, to: str | None, as_json: bool, **settings: Any
+) -> None:
+    """Write one of the paper's networks, and print its control set.
+
+    \b
+    layered-odd-majority   -k -m   Theorem 3.17: rules of 2k+1 inputs
+    layered-even-majority  -k -m   Theorem 3.21: rules of 2k inputs
+    layered-mtbi           -k -m   Theorem 3.26: rules of 2k inputs
+    layered-phi            -k -m   Theorem 3.31
+    circulant-xor          -n -k   Theorem 4.8: k-1 control nodes
+    one-node-xor           -n -k   Theorem 4.39: n a power of 2, k odd
+    search-xor             -n -k   the open question: one control node, by search
+    random                 -n -k --family
+    """
+    from .. import paper
+
+    construct = getattr(paper, _CONSTRUCTIONS[kind])
+    arguments = options.given(settings) | ({"regular": False} if k_in else {})
+    known = inspect.signature(construct).parameters
+    needed = [name for name, x in known.items() if x.default is x.empty]
+    if not set(needed) <= arguments.keys() <= known.keys():
+        allowed = "" if len(known) == len(needed) else ", and see --help for the rest"
+        raise InputError(f"{kind} takes {' and '.join(f'--{x}' for x in needed)}{allowed}")
+    network, nodes = construct(**arguments)
+    save(network, output, to)
+    summary = f"{len(nodes)} of the {len(network)} nodes control the network: {','.join(nodes)}"
+    content = {"nodes": nodes, "size": len(network)}
+    click.echo(json.dumps(content) if as_json else summary, err=output == "-")
+
+
+@command()
+@option(
+    "--nodes", type=NAMES, help="Give each of these a u_ input that flips it: a,b or @plan.json."
+)
+@option("--recognise", is_flag=True, help="Put each rule into its family's native form first.")
+@options.together(_destination, options.model)
+def convert(nodes: Any, recognise: bool, output: str, to: str | None, **settings: Any) -> None:
+    """Write a model, or its controlled network, in another format."""
+    network, _ = read_model(settings)
+    network = in_native_form(network) if recognise else network
+    if nodes is not None:
+        network, _ = network.controlled(network._names(read_nodes(network, nodes, "nodes")))
+    save(network, output, to)
+
+
+@command("bounds")
+@click.argument("model", required=False)
+@option("--family", type=click.Choice(bounding.FAMILIES), help="In place of a model.")
+@option("-n", "--n", type=int, help="The number of nodes.")
+@option("-k", "--k", type=int, help="The number of inputs of each.")
+@option("--steps", type=int, help="The most steps allowed, which the lower bounds need.")
+@options.together(options.as_json, options.reading)
+def bounds(as_json: bool, **settings: Any) -> None:
+    """Give the paper's bounds for a model, or for bare parameters."""
+    if settings["model"] is None:
+        network, settings = None, {key: settings[key] for key in ("family", "n", "k", "steps")}
+    else:
+        network, settings = read_model(settings)
+    show(bounding.bounds(network, **settings), as_json)
+
+
+@command()
+@options.as_json
+def plugins(as_json: bool) -> None:
+    """List the formats, rule families, selectors and synthesizers that are installed."""
+
+    def summary(plugin: object) -> str:
+        return (plugin.__doc__ or "").strip().partition("\n")[0].replace("`", "")
+
+    found = {
+        group: {name: summary(plugin) for name, plugin in registry.each(group)}
+        for group in registry.GROUPS
+    }
+    report = Report()
+    for group, described in found.items():
+        report.table((group.upper(), ""), sorted(described.items()))
+    click.echo(json.dumps(found) if as_json else report.text().replace("\n\n\n", "\n\n"))
+
+
+COMMANDS = [make, convert, bounds, plugins]
