@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 
 from ..analysis import Analysis
 from ..engines import TooHard
@@ -95,21 +96,34 @@ class JourneySolver:
 
 def is_out_of_reach(
     analysis: Analysis, journey: Journey, nodes: frozenset[int], effort: int = 1
-) -> bool | None:
-    """Whether no number of steps is enough, even with all but `nodes` controlled.
+) -> bool:
+    """Whether it can be proved that no number of steps will do, with all but `nodes` controlled.
 
-    The initial state itself is taken not to end the journey. None means undecided.
+    The initial state itself is taken not to end the journey.
     """
-    if not nodes:
-        return False
+    # A system of `nodes` alone is small, but lets the other nodes help with staying for ever.
+    systems = [nodes] if nodes else []
+    if journey.stay and journey.watched:
+        systems.append(nodes.union(analysis.upstream(journey.watched, range(analysis.size))))
+    for system_nodes in systems:
+        with suppress(TooHard), diagrams().session():
+            system = System(analysis, system_nodes, 2 * BDD_BUDGET * effort)
+            if not _may_arrive(analysis, journey, system, nodes):
+                return True
+    return False
+
+
+def _may_arrive(analysis: Analysis, journey: Journey, system: System, free: frozenset[int]) -> bool:
     first = dict(enumerate(analysis.network._dynamics.step(journey.initial)))
-    try:
-        with diagrams().session():
-            system = System(analysis, nodes, 2 * BDD_BUDGET * effort)
-            goal = diagrams().any_of([system.states(target) for target in journey.targets])
-            while journey.stay and (kept := goal & system.preimage(goal)) != goal:
-                goal = kept
-            start = system.states(first)
-            return not any((start & x).satisfiable() for x in system.spread(goal, forward=False))
-    except TooHard:
-        return None
+    stuck = [x for x in free if analysis.reads[x] == (x,) and first[x] == journey.initial[x]]
+    goal = diagrams().any_of([system.states(target) for target in journey.targets])
+    goal &= system.states({node: first[node] for node in stuck})
+    while journey.stay and (kept := goal & system.preimage(goal)) != goal:
+        goal = kept
+    start, controlled = system.states(first), system.nodes - free
+    goal = system.released(goal, controlled)
+    while not (start & goal).satisfiable():
+        if (grown := goal | system.released(system.preimage(goal), controlled)) == goal:
+            return False
+        goal = grown
+    return True

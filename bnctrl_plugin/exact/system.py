@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import count
 
@@ -107,6 +107,10 @@ class System:
         """The nodes on which membership in `states` depends."""
         levels = {level for level, _, _ in decision_nodes(states).values()}
         return frozenset(node for node in self.nodes if self._now[node] in levels)
+
+    def released(self, states: Bdd, nodes: Iterable[int]) -> Bdd:
+        """The states that differ from one of `states` only on `nodes`."""
+        return states.exists(self._logic.cube(self._now[node] for node in nodes))
 
     def image(self, states: Bdd) -> Bdd:
         return self._product(states, self._forward).substitute(self._to_now)
