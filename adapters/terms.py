@@ -76,6 +76,8 @@ class _Monotone(_Terms):
     """Within a threshold, `otherwise` implies `then`, so the condition is written once."""
 
     def choose(self, condition: Term, then: Term, otherwise: Term) -> Term:
+        if then is otherwise:
+            return then
         return self.any_of([self.all_of([condition, then]), otherwise])
 
 

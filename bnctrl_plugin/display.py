@@ -106,7 +106,13 @@ def summary(result: Summary) -> Report:
     report = Report(f"{count(len(net), 'node')}, {count(result.edges, 'edge')}. {_SYNCHRONOUS}")
     report.say("Nodes, in order:", _names(net, net.nodes))
     report.say("Inputs, which keep their value:", _names(net, net.inputs))
-    report.say("Rules by meaning:", ", ".join(f"{n} {x}" for x, n in result.families.items()))
+    report.say(
+        "Rules by meaning:",
+        ", ".join(f"{n} {family}" for family, n in result.families.items()),
+        "(copies, negations and constants count as xor or affine)"
+        if k is None and result.families.keys() & {"xor", "affine"}
+        else "",
+    )
     if k is None:
         report.say("The rules differ in their number of inputs, so it is neither K-in nor K-K.")
     else:
