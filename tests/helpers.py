@@ -1,0 +1,71 @@
+"""What several test files need."""
+
+import json
+import random
+import subprocess
+import sys
+from itertools import product
+from pathlib import Path
+
+import bnctrl_plugin as bnctrl
+
+ROOT = Path(__file__).parent.parent
+YEAST = ROOT / "examples" / "budding_yeast.bnet"
+COMMAND = [sys.executable, "-m", "bnctrl_plugin"]
+
+
+def spec(name):
+    return json.loads((ROOT / "specs" / name).read_text(encoding="utf-8"))
+
+
+def cli(*arguments, **options):
+    """Run the real command in a process of its own."""
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)],
+        capture_output=True,
+        encoding="utf-8",
+        timeout=120,
+        **options,
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
+
+
+def random_state(network, rng):
+    return {name: rng.getrandbits(1) for name in network.nodes}
+
+
+def step(network, state):
+    return {name: rule.evaluate(state) for name, rule in network.rules.items()}
+
+
+def end_of(plan):
+    """Replay a plan one rule at a time, without the library's own simulator."""
+    state = plan.initial
+    for flipped in plan.flips:
+        assert set(flipped) <= set(plan.nodes)
+        state = step(plan.network, state)
+        state.update({name: 1 - state[name] for name in flipped})
+    return state
+
+
+def assert_same_rules(left, right):
+    """Equal on every state of a small network, or on 200 random ones of a large one."""
+    assert set(left.nodes) == set(right.nodes)
+    rng = random.Random(0)
+    every = (dict(zip(left.nodes, bits)) for bits in product((0, 1), repeat=len(left)))
+    for state in every if len(left) <= 8 else (random_state(left, rng) for _ in range(200)):
+        assert step(left, state) == step(right, state)
+
+
+def disguised(network, seed=0):
+    """Plain BNET with other names, and with lines and inputs in another order."""
+    rng = random.Random(seed)
+    names = {x: f"g{k}" for x, k in zip(network.nodes, rng.sample(range(10**6), len(network)))}
+    rules = {names[x]: rule.renamed(names) for x, rule in network.rules.items()}
+    for name, rule in rules.items():
+        if rule.family in ("majority", "xor"):
+            rules[name] = type(rule)(rng.sample(rule.inputs, len(rule.inputs)))
+    _, *lines = bnctrl.convert(bnctrl.Network(rules), "bnet").splitlines()
+    rng.shuffle(lines)
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,72 @@
+import random
+
+import pytest
+
+import bnctrl_plugin as bnctrl
+from bnctrl_plugin.analysis import Analysis
+from bnctrl_plugin.exact import oracle
+
+from .brute_force import affine_model, random_model, seeds
+
+
+@pytest.mark.parametrize("method", ["auto", "exact"])
+@pytest.mark.parametrize("make", [random_model, affine_model])
+def test_verdicts_witnesses_and_cores_match_the_definition(make, method):
+    for seed in seeds(100):
+        model, rng = make(seed), random.Random(seed)
+        network = bnctrl.load(model.rules)
+        for nodes in (0, *(rng.choice(model.states) for _ in range(3))):
+            verdict = bnctrl.check(network, model.named(nodes), method=method)
+            assert verdict.controllable == model.controls(nodes), (seed, nodes)
+            if not verdict:
+                start, goal = map(model.number, verdict.witness)
+                assert model.distance(start, {goal}, nodes) is None, (seed, nodes)
+                assert not model.mask(verdict.core) & nodes
+                assert not model.controls(model.states[-1] & ~model.mask(verdict.core))
+
+
+@pytest.mark.parametrize("small_group", [0, 8])
+def test_every_set_of_small_networks(small_group, monkeypatch):
+    # At 0, the shortcuts for large groups run on networks that can be enumerated.
+    monkeypatch.setattr(oracle, "_SMALL_GROUP", small_group)
+    for seed in seeds(150):
+        model = random_model(seed, largest=6)
+        analysis = Analysis(bnctrl.load(model.rules))
+        decider = oracle.ControlOracle(analysis, seed)
+        for nodes in model.states:
+            free = frozenset(k for k in range(model.size) if not nodes >> k & 1)
+            assert (decider.obstacle(free) is None) == model.controls(nodes), (seed, nodes)
+
+
+@pytest.mark.parametrize(
+    ("rules", "fewest"),
+    [
+        ({"a": "!a"}, 0),
+        ({"a": "!a", "b": "!b"}, 1),
+        ({"a": "!a", "b": "a ^ b"}, 0),
+        ({"a": "!a", "b": "a ^ b", "c": "c ^ (a & b)"}, 0),
+        ({"a": "!a", "b": "a ^ b", "c": "b ^ c"}, 1),
+        ({"a": "1"}, 1),
+        ({"p": "s & !p"}, 1),
+    ],
+)
+def test_parts_that_cycle_by_themselves(rules, fewest):
+    assert bnctrl.check(rules, []).controllable == (fewest == 0)
+    assert len(bnctrl.select(rules).nodes) == fewest
+
+
+def test_periods_must_be_coprime():
+    # With c controlled, (p, q) runs 00 -> 01 or 10 -> 11 -> 00: period 3.
+    three = {"p": "(p ^ q) | !p & !q & c", "q": "(p ^ q) | !p & !q & !c", "c": "c"}
+    again = {"r": "(r ^ s) | !r & !s & d", "s": "(r ^ s) | !r & !s & !d", "d": "d"}
+    assert bnctrl.check(three | {"a": "!a"}, "c")
+    verdict = bnctrl.check(three | again, "c,d")
+    assert verdict.controllable is False
+    assert "lockstep" in verdict.reason
+
+
+def test_an_undecided_verdict_has_no_truth_value(yeast):
+    verdict = bnctrl.check(yeast, [], time_limit=0)
+    assert verdict.controllable is None
+    with pytest.raises(bnctrl.Undecided):
+        bool(verdict)
