@@ -11,6 +11,7 @@ from ..engines.sat import Formula, literal
 Flips = list[list[int]]
 
 _TRIM_CONFLICTS = 5000
+_TRIM_WORK = 1_500_000  # Calls times variables.
 _SHRINK_CONFLICTS = 300
 
 
@@ -83,14 +84,16 @@ class Unrolling:
         return [[x for x, on in zip(u, values(u.values())) if on] for u in self.flips[:steps]]
 
     def trim(self, flips: Flips, given: Sequence[int]) -> Flips:
-        """Drop flips for as long as `given` can still hold with only some of them."""
+        """Drop flips while `given` can still hold with only some of them, budget allowing."""
         formula, steps = self.formula, len(flips)
-        while True:
+        formula.prefer([-x for u in self.flips[:steps] for x in u.values()])
+        for _ in range(_TRIM_WORK // formula.size + 1):
             used = {self.flips[t][node] for t, flipped in enumerate(flips) for node in flipped}
             unused = [-x for u in self.flips[:steps] for x in u.values() if x not in used]
             try:
                 if not formula.solve([*given, *unused, -formula.all_of([*used])], _TRIM_CONFLICTS):
-                    return flips
+                    break
             except TooHard:
-                return flips
+                break
             flips = self.read_flips(steps)
+        return flips
