@@ -4,6 +4,7 @@ import json
 import random
 import subprocess
 import sys
+import time
 from itertools import product
 from pathlib import Path
 
@@ -29,6 +30,14 @@ def cli(*arguments, **options):
     )
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def wait_until(condition):
+    for _ in range(1200):
+        if condition():
+            return
+        time.sleep(0.05)
+    raise AssertionError("it never happened")
 
 
 def random_state(network, rng):

@@ -1,0 +1,104 @@
+import csv
+import json
+import os
+import shutil
+import threading
+
+import psutil
+import pytest
+
+import bnctrl_plugin as bnctrl
+from bnctrl_plugin import paper
+
+from .helpers import YEAST, cli, wait_until
+
+
+@pytest.fixture
+def models(tmp_path):
+    (folder := tmp_path / "models").mkdir()
+    shutil.copy(YEAST, folder)
+    (folder / "broken.bnet").write_text("a, b &\n")
+    (folder / "chain.bnet").write_text("a, b\nb, b\n")
+    (folder / "notes.md").write_text("Not a model.")
+    return folder
+
+
+def cells(rows, *columns):
+    return {os.path.basename(row["file"]): tuple(row[x] for x in columns) for row in rows}
+
+
+def test_a_bad_file_or_a_time_out_costs_one_row(models, tmp_path):
+    bnctrl.save(paper.random_network("majority", 200, 3).network, models / "hard.bnet")
+    done = cli("batch", "select", models, "-o", tmp_path / "table.csv", "--time-limit", 4)
+    assert done.returncode == 0
+    with open(tmp_path / "table.csv", encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    assert cells(rows, "status", "optimal") == {
+        "broken.bnet": ("bad input", ""),
+        "budding_yeast.bnet": ("ok", "True"),
+        "chain.bnet": ("ok", "True"),
+        "hard.bnet": ("partial", "False"),
+    }
+    assert "line 1, column 7" in cells(rows, "message")["broken.bnet"][0]
+    assert json.loads(cells(rows, "result")["chain.bnet"][0])["nodes"] == ["b"]
+
+
+def test_a_second_run_does_only_what_is_missing_or_changed(models, tmp_path):
+    table = tmp_path / "table.csv"
+    bnctrl.batch("select", models, table, jobs=1)
+    # The yeast row is marked, and the last row is torn as by a kill.
+    table.write_bytes(table.read_bytes().replace(b",ok,11,6,", b",ok,11,kept,")[:-30])
+    (models / "broken.bnet").write_text("a, !a\n")
+    assert cells(bnctrl.batch("select", models, table), "control_nodes") == {
+        "broken.bnet": ("0",),
+        "budding_yeast.bnet": ("kept",),
+        "chain.bnet": ("1",),
+    }
+    assert len(table.read_text().splitlines()) == 4
+
+
+def test_a_file_of_other_results_is_never_overwritten(models, tmp_path):
+    table = tmp_path / "table.csv"
+    bnctrl.batch("info", models / "chain.bnet", table)
+    for path, message in ((table, "other settings"), (models / "notes.md", "not a batch table")):
+        before = path.read_bytes()
+        with pytest.raises(bnctrl.InputError, match=message):
+            bnctrl.batch("select", models, path)
+        assert path.read_bytes() == before
+
+
+def test_a_worker_that_dies_costs_one_row_which_can_be_retried(models, tmp_path):
+    class Fragile:
+        def __init__(self, fatal_size):
+            self.fatal_size = fatal_size
+
+        def synthesize(self, problem):
+            return os._exit(9) if len(problem.network) == self.fatal_size else []
+
+    options = {"method": "fragile", "initial": "*=0", "target": "*=0", "nodes": []}
+    for fatal_size, retry, status in ((2, False, "failed"), (0, False, "failed"), (0, True, "ok")):
+        bnctrl.register("synthesizers", "fragile", Fragile(fatal_size))
+        rows = bnctrl.batch("steer", models, tmp_path / "table.csv", retry=retry, **options)
+        assert [row["status"] for row in rows] == ["bad input", "ok", status]
+
+
+def test_a_dask_cluster_that_loses_a_worker(models, tmp_path, monkeypatch):
+    from distributed import LocalCluster
+
+    bnctrl.save(paper.random_network("majority", 200, 3).network, models / "a_hard.bnet")
+    killed = []
+
+    def kill_a_busy_worker(workers):
+        wait_until(lambda: any(x.children() for x in workers))
+        killed.append(next(x for x in workers if x.children()))
+        killed[0].kill()
+
+    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster:
+        workers = [psutil.Process(nanny.pid) for nanny in cluster.workers.values()]
+        threading.Thread(target=kill_a_busy_worker, args=(workers,)).start()
+        monkeypatch.chdir(tmp_path)  # The workers cannot follow these relative paths.
+        address = cluster.scheduler_address
+        rows = bnctrl.batch("select", "models", "table.csv", scheduler=address, time_limit=4)
+    assert killed
+    assert [row["status"] for row in rows] == ["partial", "bad input", "ok", "ok"]

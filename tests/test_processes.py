@@ -1,0 +1,71 @@
+"""Workers end with their caller, however it ends."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+import bnctrl_plugin as bnctrl
+from bnctrl_plugin import paper
+
+from .helpers import COMMAND, YEAST, wait_until
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and a terminal")
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+@pytest.fixture
+def search(tmp_path):
+    """A search on a terminal that is too hard to finish, once it shows a set; and its workers."""
+    bnctrl.save(paper.random_network("majority", 200, 3).network, tmp_path / "hard.bnet")
+    screen, terminal = os.openpty()
+    command = [*COMMAND, "select", tmp_path / "hard.bnet", "--json", "--jobs", "2"]
+    size = {"TQDM_NCOLS": "80", "TQDM_NROWS": "24"}
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=terminal, env=os.environ | size
+    ) as process:
+        os.close(terminal)
+        shown = b""
+        while b"best so far 1" not in shown:
+            shown += os.read(screen, 4096)
+        workers = psutil.Process(process.pid).children()
+        assert len(workers) == 2
+        yield process, workers
+        process.kill()
+    os.close(screen)
+
+
+@posix_only
+def test_ctrl_c_prints_the_best_so_far(search):
+    process, workers = search
+    process.send_signal(signal.SIGINT)
+    found = json.loads(process.communicate()[0])
+    assert (found["stopped"], found["optimal"], process.returncode) == ("interrupt", False, 0)
+    assert len(found["nodes"]) < 200
+    assert all(map(is_gone, workers))
+
+
+@posix_only
+def test_no_worker_outlives_a_killed_parent(search):
+    process, workers = search
+    process.kill()
+    wait_until(lambda: all(map(is_gone, workers)))
+
+
+def test_verbs_work_in_a_daemon_process_under_spawn():
+    script = f"""
+import multiprocessing, functools, bnctrl_plugin as bnctrl
+with multiprocessing.get_context("spawn").Pool(1) as pool:
+    print(len(pool.apply(functools.partial(bnctrl.select, jobs=2), [{str(YEAST)!r}]).nodes))
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True, timeout=120) == "6\n"

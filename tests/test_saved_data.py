@@ -1,0 +1,47 @@
+"""Files that releases have saved. Never edit them: a new format version adds a file."""
+
+import json
+import shutil
+
+from jsonschema import validate
+
+import bnctrl_plugin as bnctrl
+
+from .helpers import ROOT, assert_same_rules, spec
+
+SAVED = ROOT / "tests" / "saved"
+
+
+def content(name):
+    return json.loads((SAVED / name).read_text(encoding="utf-8"))
+
+
+def test_network_version_1():
+    validate(content("network-1.json"), spec("network.schema.json"))
+    network = bnctrl.load(SAVED / "network-1.json")
+    expected = {
+        "e": "(s | !t) & maj(m, b, x) | (p ^ s)",
+        "t": "s",
+        "m": "maj(e, t, s)",
+        "b": "m & (t | e | s) | t & e & s",
+        "p": "b & !(m & t) | !m & !t",
+        "x": "p ^ b",
+        "NF-κB": "!x ^ NF-κB",
+    }
+    assert_same_rules(network, bnctrl.load(expected))
+    assert network.rules["t"] == bnctrl.Threshold(("s", "e"), ("1/3", "-0.1"), "0.2")
+    assert (network.labels, network.input_values) == ({"t": "Tcf"}, {"s": 1})
+
+
+def test_plan_version_1():
+    validate(content("plan-1.json"), spec("plan.schema.json"))
+    plan = bnctrl.verify(SAVED / "network-1.json", SAVED / "plan-1.json")
+    assert plan.to_json() == content("plan-1.json")
+
+
+def test_batch_table_version_1(tmp_path, monkeypatch):
+    shutil.copytree(SAVED, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    (row,) = bnctrl.batch("select", "network-1.json", "batch-1.csv", time_limit=0)
+    assert row["status"] == "ok"
+    assert (tmp_path / "batch-1.csv").read_bytes() == (SAVED / "batch-1.csv").read_bytes()
