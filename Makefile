@@ -1,0 +1,34 @@
+# Each target makes the environment that it needs, in .venv.
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
+MODEL := examples/budding_yeast.bnet
+
+.PHONY: demo test lint bench
+
+demo: .venv/with-core
+	$(BIN)/bnctrl select $(MODEL)
+	@echo
+	$(BIN)/bnctrl steer $(MODEL) --from 'Cdh1=1,Sic1=1,*=0' --to 'Clb1_2=1,Mcm1_SFF=1,Cdc20_Cdc14=1,*=0'
+
+test: .venv/with-test
+	$(BIN)/python -m pytest -n 2
+
+lint: .venv/with-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict bnctrl_plugin adapters
+
+bench: .venv/with-bench
+	$(BIN)/python -m benchmarks $(MODELS)
+
+.venv/pyvenv.cfg:
+	$(PYTHON) -m venv .venv
+
+.venv/with-core: setup.cfg .venv/pyvenv.cfg
+	$(INSTALL) .
+	@touch $@
+
+.venv/with-%: setup.cfg .venv/pyvenv.cfg
+	$(INSTALL) '.[$*]'
+	@touch $@
