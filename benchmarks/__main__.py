@@ -1,0 +1,41 @@
+"""Prints the table of docs/benchmarks.md, and leaves its details in benchmarks/results."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from . import peers, published, synthetic
+
+
+def main() -> None:
+    results = Path(__file__).parent / "results"
+    parts = {
+        "minima": lambda: published.minima(given.folder, given.time_limit, results),
+        "reprogramming": lambda: published.reprogramming(given.folder),
+        "majority": lambda: synthetic.majority(given.time_limit),
+        "cana": peers.cana,
+        "gf2": lambda: peers.gf2(results),
+        "scale": lambda: synthetic.scale(results),
+        "forest": synthetic.forest,
+        "open-question": synthetic.open_question,
+        "start-up": peers.start_up,
+    }
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("folder", nargs="?", type=Path, help="published models, as BNET or SBML")
+    parser.add_argument("--time-limit", type=float, default=60, help="seconds for each search")
+    parser.add_argument("--only", nargs="+", choices=parts, help="the parts to run")
+    given = parser.parse_args()
+    needing_models = {"minima", "reprogramming"}
+    chosen = given.only or [x for x in parts if given.folder or x not in needing_models]
+    if needing_models & set(chosen) and not (given.folder and given.folder.is_dir()):
+        parser.error("give a folder of models")
+    results.mkdir(exist_ok=True)
+    print("| Work | Measured |\n|---|---|")
+    for part in chosen:
+        for work, measured in parts[part]():
+            print(f"| {work} | {measured} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,98 @@
+"""bnctrl beside CANA, M4RI, galois and the import of numpy, in one run."""
+
+from __future__ import annotations
+
+import ctypes.util
+import subprocess
+import sys
+from collections.abc import Iterator
+from functools import partial
+from itertools import product
+from pathlib import Path
+
+import networkx as nx
+
+import bnctrl_plugin as bnctrl
+from bnctrl_plugin import paper
+
+from .measure import Row, command, timed
+
+_SMALL_MODEL = Path(__file__).parent.parent / "examples" / "budding_yeast.bnet"
+
+
+def cana() -> Iterator[Row]:
+    bnctrl.check(_SMALL_MODEL, [])  # Starts the worker, as importing CANA is not timed either.
+    verdicts, figures = [], []
+    for n, family in product(range(12, 18), ("majority", "xor")):
+        network = paper.random_network(family, n, 3, seed=n).network
+        # CANA's graph doubles with each control node, so it is given few.
+        nodes = bnctrl.select(network).nodes[:3]
+        ours, our_seconds = timed(partial(bnctrl.check, network, nodes))
+        theirs, their_seconds = timed(partial(_cana_verdict, network, nodes))
+        verdicts.append((ours.controllable, theirs))
+        if n == 17:
+            ratio = their_seconds / our_seconds
+            figures.append(f"{family}: {ratio:,.0f} times faster ({their_seconds:.0f} s for CANA)")
+    agreed, yes = sum(a == b for a, b in verdicts), sum(b for _, b in verdicts)
+    yield "`check` beside CANA at 17 nodes", "; ".join(figures)
+    yield "Same verdict as CANA, 12 to 17 nodes", f"{agreed} of {len(verdicts)}, {yes} of them yes"
+
+
+def _cana_verdict(network: bnctrl.Network, nodes: tuple[str, ...]) -> bool:
+    from cana.boolean_network import BooleanNetwork
+
+    logic = {}
+    for number, (name, rule) in enumerate(network.rules.items()):
+        inputs = sorted(rule.inputs, key=network.index)  # CANA ignores any other order.
+        outputs = [rule.evaluate(dict(zip(inputs, z))) for z in product((0, 1), repeat=len(inputs))]
+        logic[number] = {"name": name, "in": list(map(network.index, inputs)), "out": outputs}
+    model = BooleanNetwork.from_dict(logic, keep_constants=False)
+    graph = model.controlled_state_transition_graph(list(map(network.index, nodes)))
+    return bool(nx.is_strongly_connected(graph))
+
+
+def gf2(results: Path) -> Iterator[Row]:
+    import galois
+    import numpy as np
+
+    work = "`bnctrl check` on 8,192 XOR nodes, beside M4RI's rank"
+    if library := ctypes.util.find_library("m4ri"):
+        theirs = min(_m4ri_seconds(library, 8192) for _ in range(5))
+        ours = {size: _xor_check_seconds(8192, size, results) for size in (1, 16, 1024)}
+        ratios = ", ".join(f"{x / theirs:.1f} with {size:,}" for size, x in ours.items())
+        yield work, f"times as long, by control nodes: {ratios} ({theirs:.2f} s for M4RI)"
+    else:
+        yield work, "not measured: install libm4ri-dev"
+    field = galois.GF(2)
+    np.linalg.matrix_rank(field.Random((64, 64), seed=0))  # Compiles its kernels.
+    _, theirs = timed(partial(np.linalg.matrix_rank, field.Random((4096, 4096), seed=0)))
+    ours = max(_xor_check_seconds(4096, size, results) for size in (1, 16, 1024))
+    yield (
+        "The slowest of those on 4,096, beside galois's rank",
+        f"{theirs / ours:.0f} times faster ({theirs:.0f} s for galois)",
+    )
+
+
+def _m4ri_seconds(library: str, size: int) -> float:
+    m4ri = ctypes.CDLL(library)
+    m4ri.mzd_init.restype = ctypes.c_void_p
+    matrix = ctypes.c_void_p(m4ri.mzd_init(size, size))
+    m4ri.mzd_randomize(matrix)
+    _, seconds = timed(lambda: m4ri.mzd_echelonize(matrix, 0))
+    m4ri.mzd_free(matrix)
+    return seconds
+
+
+def _xor_check_seconds(size: int, controlled: int, results: Path) -> float:
+    network = paper.random_network("xor", size, 3).network
+    bnctrl.save(network, path := results / "xor.bnet")
+    nodes = ",".join(network.nodes[:controlled])
+    verdict, seconds = timed(lambda: command("check", path, "--nodes", nodes), repeats=5)
+    assert verdict["controllable"] is not None
+    return seconds
+
+
+def start_up() -> Iterator[Row]:
+    _, ours = timed(lambda: command("info", _SMALL_MODEL), repeats=20)
+    _, theirs = timed(lambda: subprocess.check_call([sys.executable, "-c", "import numpy"]), 20)
+    yield "`bnctrl info` beside `import numpy`", f"{ours / theirs:.1f} times as long ({ours:.2f} s)"

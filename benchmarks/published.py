@@ -1,0 +1,111 @@
+"""A folder of published models, with their known answers if it has a reference.csv."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from matplotlib.figure import Figure
+from tqdm import tqdm
+
+import bnctrl_plugin as bnctrl
+
+from .measure import Row, command, random_states, reaches_target, timed
+
+_REPROGRAM_SECONDS = 30
+
+
+class Outcome(NamedTuple):
+    model: str
+    size: int
+    lower: int
+    upper: int
+    seconds: float
+    checked: bool
+    replayed: bool
+
+
+def minima(folder: Path, seconds: float, results: Path) -> Iterator[Row]:
+    paths = sorted(folder.glob("*.bnet")) or sorted(folder.glob("*.sbml"))
+    outcomes = [_outcome(path, seconds) for path in tqdm(paths, leave=False, disable=None)]
+    with open(results / "models.csv", "w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([Outcome._fields, *outcomes])
+    proved = sorted(x.seconds for x in outcomes if x.lower == x.upper)
+    _plot(proved, len(outcomes), seconds).savefig(results / "proved.png")
+
+    total = f"of {len(outcomes)}"
+    for limit in sorted({x for x in (1, 10, seconds) if x <= seconds}):
+        within = sum(x <= limit for x in proved)
+        yield f"Published models proved minimum within {limit:g} s", f"{within} {total}"
+    gaps = [
+        f"{x.model}: {x.lower} to {x.upper} of {x.size} nodes ({(x.upper - x.lower) / x.size:.1%})"
+        for x in outcomes
+        if x.lower < x.upper
+    ]
+    yield "Bounds on the rest, and their gap", "; ".join(gaps) or "none left"
+    yield "Sets confirmed by `check`", f"{sum(x.checked for x in outcomes)} {total}"
+    yield "Plans between random states, replayed", f"{sum(x.replayed for x in outcomes)} {total}"
+    late = sum(x.seconds > 1.1 * seconds + 5 for x in outcomes)
+    yield "Runs later than the limit plus 10% plus 5 s", str(late)
+    if known := {key: row for key, row in _reference(folder).items() if row["lower"]}:
+        wrong = [
+            x.model
+            for x in outcomes
+            if (row := known.get(x.model))
+            and (x.upper < int(row["lower"]) or x.lower > int(row["upper"] or x.size))
+        ]
+        yield f"Contradictions of the {len(known)} known bounds", ", ".join(wrong) or "none"
+
+
+def reprogramming(folder: Path) -> Iterator[Row]:
+    rows = [row for row in _reference(folder).values() if row["reprogram_size"]]
+    matched, slowest = 0, 0.0
+    for row in tqdm(rows, leave=False, disable=None):
+        with suppress(bnctrl.Undecided):
+            plan, seconds = timed(lambda row=row: _reprogram(folder, row))
+            slowest = max(slowest, seconds)
+            is_minimum = plan.optimal and len(plan.nodes) == int(row["reprogram_size"])
+            matched += bool(is_minimum and reaches_target(plan))
+    if rows:
+        yield (
+            "Reprogramming sizes matched, proved and replayed",
+            f"{matched} of {len(rows)}; the slowest took {slowest:.1f} s",
+        )
+
+
+def _reference(folder: Path) -> dict[str, dict[str, str]]:
+    if not (path := folder / "reference.csv").exists():
+        return {}
+    with open(path, encoding="utf-8") as file:
+        return {row["id"]: row for row in csv.DictReader(file)}
+
+
+def _outcome(path: Path, limit: float) -> Outcome:
+    found, seconds = timed(lambda: command("select", path, "--time-limit", limit))
+    network, nodes, replayed = bnctrl.load(path), found["nodes"], False
+    checked = bnctrl.check(network, nodes).controllable is True
+    with suppress(bnctrl.Undecided):
+        replayed = reaches_target(bnctrl.steer(network, *random_states(network), nodes))
+    sizes = len(network), found["lower_bound"], len(nodes)
+    return Outcome(path.stem, *sizes, round(seconds, 2), checked, replayed)
+
+
+def _reprogram(folder: Path, row: dict[str, str]) -> bnctrl.Plan:
+    network = bnctrl.load(folder / f"{row['id']}.bnet")
+    ends = [dict(zip(sorted(network.nodes), row[f"reprogram_{x}"])) for x in ("from", "to")]
+    return bnctrl.reprogram(network, *ends, time_limit=_REPROGRAM_SECONDS)
+
+
+def _plot(proved: list[float], total: int, limit: float) -> Figure:
+    figure = Figure((6, 3.4), 130, layout="constrained")
+    axes = figure.subplots()
+    axes.step([*proved, limit], [*range(1, len(proved) + 1), len(proved)], where="post")
+    axes.axhline(total, color="grey", linestyle=":", label=f"all {total} models")
+    axes.set(xscale="log", xlabel="seconds, for the whole process", ylabel="proved minimum")
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(frameon=False, loc="lower right")
+    return figure
