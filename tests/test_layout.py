@@ -2,6 +2,8 @@
 
 import ast
 
+import bnctrl_plugin as bnctrl
+
 from .helpers import ROOT
 
 
@@ -23,3 +25,7 @@ def test_only_the_engines_import_a_solver():
 
 def test_the_core_knows_no_adapter():
     assert not importers("adapters")
+
+
+def test_every_public_name_loads():
+    assert [getattr(bnctrl, x).__name__.rpartition(".")[2] for x in bnctrl.__all__] == dir(bnctrl)

@@ -25,7 +25,7 @@ def bnctrl() -> None:
     """
 
 
-def main() -> None:
+def run() -> None:
     for stream in (sys.stdout, sys.stderr):  # A console may lack the letters of a node's name.
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")

@@ -15,7 +15,6 @@ from ..files import display_name, parse_json, read_text
 from ..formats import READER_OPTIONS, load
 from ..network import Network
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT
-from ..runtime.worker import warm_up
 from ..verbs.reprogram import DEFAULT_STEPS
 
 Decorator = Callable[[Any], Any]
@@ -143,12 +142,9 @@ def given(settings: dict[str, Any]) -> dict[str, Any]:
 def read_model(settings: dict[str, Any]) -> tuple[Network, dict[str, Any]]:
     """The model, and the settings that are left for the verb."""
     rest, started = given(settings), time.monotonic()
-    if "time_limit" in rest:
-        warm_up()
     network = load(rest.pop("model"), **{key: rest.pop(key, None) for key in READER_OPTIONS})
-    if (overdue := time.monotonic() - started - _FREE_SECONDS) > 0 and rest.get(
-        "time_limit", 0
-    ) > 0:
+    overdue = time.monotonic() - started - _FREE_SECONDS
+    if overdue > 0 and rest.get("time_limit", 0) > 0:
         rest["time_limit"] = max(0.0, rest["time_limit"] - overdue)
     return network, rest
 
