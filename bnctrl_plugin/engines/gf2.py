@@ -11,7 +11,7 @@ from typing import Any
 
 X_PLUS_1 = 0b11
 
-_SPARSE_VECTOR = 96
+_SPARSE_VECTOR = 48
 _LARGE_RANK = 1200
 _LARGE_BATCH = 128
 _GATHERED_COLUMNS = 8
@@ -45,7 +45,7 @@ class Matrix:
         return self._columns[position]
 
     def times(self, value: int) -> int:
-        if self.size > 4 * _SPARSE_VECTOR and value.bit_count() > _SPARSE_VECTOR:
+        if self.size > 8 * _SPARSE_VECTOR and value.bit_count() > _SPARSE_VECTOR:
             return self._times_dense(value)
         product = 0
         for position in ones(value):
@@ -74,7 +74,8 @@ class Matrix:
 
         gathers, rests = self._gathers
         packed = np.frombuffer(value.to_bytes(self.size // 8 + 1, "little"), np.uint8)
-        bits = np.bitwise_xor.reduce(np.unpackbits(packed, bitorder="little").take(gathers))
+        unpacked = np.unpackbits(packed, bitorder="little")
+        bits = np.bitwise_xor.reduce(unpacked.take(gathers))
         for number, rest in rests:
             bits[number] ^= (value & rest).bit_count() & 1
         return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
@@ -137,30 +138,27 @@ class Basis:
             if not len(touched):
                 continue
             pivots = [self.rows[x] for x in range(8 * byte + 1, 8 * byte + 9) if x in self.rows]
-            spanned = np.zeros(1, np.uint8)
+            spanned, values = b"\0", column.tobytes()
             for pivot in pivots:
-                spanned = np.concatenate([spanned, spanned ^ np.uint8(pivot >> 8 * byte)])
-            while len(pivots) < 8:
-                outside = np.ones(256, bool)
-                outside[spanned] = False
-                first = int(outside.take(column).argmax())
-                if not outside[column[first]]:
-                    break
+                spanned += bytes(map((pivot >> 8 * byte).__xor__, spanned))
+            while len(pivots) < 8 and (outside := values.lstrip(spanned)):
+                first = len(values) - len(outside)
                 pivots.append(int.from_bytes(block[first].tobytes(), "little"))
                 added[numbers[first]] = self.add(pivots[-1])
-                spanned = np.concatenate([spanned, spanned ^ column[first]])
+                spanned += bytes(map(outside[0].__xor__, spanned))
             table = np.zeros((len(spanned), block.shape[1]), np.uint64)
             for k, pivot in enumerate(pivots):
                 row = np.frombuffer(pivot.to_bytes(8 * block.shape[1], "little"), np.uint64)
                 np.bitwise_xor(table[: 1 << k], row, out=table[1 << k : 2 << k])
             entry = np.zeros(256, np.intp)
-            entry[spanned] = np.arange(len(spanned))
+            entry[np.frombuffer(spanned, np.uint8)] = np.arange(len(spanned))
             if 4 * len(touched) < len(block):
                 block[touched] ^= table[entry[column[touched]]]
                 continue
             entries = entry.take(column)
             for top in range(0, len(block), 256):  # In slices that fit the processor's cache.
-                block[top : top + 256] ^= table.take(entries[top : top + 256], axis=0)
+                part = block[top : top + 256]
+                part ^= table.take(entries[top : top + 256], axis=0)
         return [bool(x) for x in added]
 
 

@@ -12,7 +12,7 @@ import traceback
 import warnings
 from collections.abc import Iterator
 from importlib import import_module
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import IO, Any
 
 from .. import registry
@@ -21,6 +21,8 @@ from ..errors import BnctrlError, Notice
 # BDD operations recurse once for each variable.
 _STACK_BYTES = 250 << 20
 _PR_SET_PDEATHSIG = 1
+_LIKELY_NEEDED = ("..analysis", "..tasks.control", "..selection.auto")
+_LARGE_MODEL_SECONDS = 0.15
 
 
 class Channel:
@@ -55,8 +57,8 @@ def serve(parent: int) -> None:
     output = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a plugin or solver prints must not enter the pipe.
     threading.stack_size(_STACK_BYTES)
-    from .. import analysis  # noqa: F401  Loaded while the parent is still reading its model.
-
+    tasks: SimpleQueue[tuple[Channel, float, bytes]] = SimpleQueue()
+    threading.Thread(target=_work, args=(tasks,)).start()
     channel = Channel(output)
     try:
         while True:
@@ -65,10 +67,25 @@ def serve(parent: int) -> None:
                 channel.inbox.put(content)
             else:
                 lane, seconds, sys.path[:], request = content
-                channel = Channel(output, lane)
-                threading.Thread(target=_run, args=(channel, seconds, request)).start()
+                tasks.put((channel := Channel(output, lane), seconds, request))
     finally:
         os._exit(0)
+
+
+def _work(tasks: SimpleQueue[tuple[Channel, float, bytes]]) -> None:
+    try:
+        for module in _LIKELY_NEEDED:
+            if tasks.empty():  # The parent is still reading its model.
+                import_module(module, __package__)
+        try:
+            _run(*tasks.get(timeout=_LARGE_MODEL_SECONDS))
+        except Empty:
+            import_module("numpy")  # Only large models need it.
+        while True:
+            _run(*tasks.get())
+    except BaseException:
+        traceback.print_exc()
+        os._exit(1)
 
 
 def _run(channel: Channel, seconds: float, request: bytes) -> None:

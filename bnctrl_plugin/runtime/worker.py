@@ -18,8 +18,12 @@ from typing import Any
 
 Mailbox = SimpleQueue[tuple["Worker", str, Any]]
 
+# Python's default has it rescan a large model many times. Only our own processes change it.
+ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
+
 _BOOTSTRAP = (
-    "import sys; sys.path[:] = sys.argv[2:]; "
+    f"import gc, sys; gc.set_threshold({ALLOCATIONS_BETWEEN_COLLECTIONS}); "
+    "sys.path[:] = sys.argv[2:]; "
     "from bnctrl_plugin.runtime.child import serve; serve(int(sys.argv[1]))"
 )
 _ENVIRONMENT = {"PYTHONHASHSEED": "0", "OPENBLAS_NUM_THREADS": "1"}

@@ -30,6 +30,7 @@ from ..structure.two_step import greedy_groups
 # A failure is made minimal only up to this many nodes, as the verdict does not depend on it.
 _LARGEST_SHRUNK = 100
 _LARGEST_TRIED_BARE = 1000
+_LARGEST_SPANNED_FIRST = 10_000
 
 
 def check(channel: Channel, network: Network, nodes: frozenset[int], method: str) -> Verdict:
@@ -133,7 +134,8 @@ def _decide(
     """The method that settles whether `nodes` control the network, and the obstacle if not."""
     free = analysis.others(nodes)
     is_affine = analysis.all_affine(free)
-    if use_structure:
+    is_small_and_linear = analysis.size <= _LARGEST_SPANNED_FIRST and analysis.all_affine(nodes)
+    if use_structure and not (is_affine and is_small_and_linear):
         if len(find_forest(analysis, free)) == len(free):
             return "forest", None
         with suppress(NotApplicable):
