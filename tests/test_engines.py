@@ -9,6 +9,7 @@ from scipy.optimize import LinearConstraint, milp
 
 from bnctrl_plugin.engines.gf2 import Basis, Matrix, combination, ones, span_by_power
 from bnctrl_plugin.engines.hitting import HittingSets
+from bnctrl_plugin.search import cover
 
 from .brute_force import seeds
 
@@ -61,3 +62,20 @@ def test_large_spans_agree_with_plain_iteration():
         basis, used = span_by_power(Matrix(rows), first)
         assert len(basis) == len(used) == len(plain)
         assert not any(map(plain.reduce, basis.rows.values()))
+
+
+def test_local_search_moves_alike_with_and_without_numpy(monkeypatch):
+    def walk(many_cores):
+        monkeypatch.setattr(cover, "_MANY_CORES", many_cores)
+        rng = random.Random(0)
+        search, visited = cover.Cover([rng.randint(1, 3) for _ in range(20)], rng), []
+        cores = [set(rng.sample(range(20), 4)) for _ in range(150)]
+        for count, core in enumerate(cores, 1):
+            search.add_core(core)
+            if search.search(16, 30):
+                assert search.cost < 16
+                assert all(search.chosen & x for x in cores[:count])
+                visited.append(sorted(search.chosen))
+        return visited
+
+    assert walk(0) == walk(1000) != []

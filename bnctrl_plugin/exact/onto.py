@@ -8,6 +8,8 @@ from ..analysis import Analysis
 from ..engines.bdd import Allowance, Bdd, diagrams, exists_and, pick
 from .tree import elimination_tree
 
+_WORTH_SIMPLIFYING = 100
+
 
 @dataclass
 class _Relation:
@@ -59,7 +61,7 @@ def missing_pattern(
                 return relation.fixed | {
                     x: values[output_level[x]] for x in relation.open if output_level[x] in values
                 }
-            if cluster.closed and cluster.shared:
+            if cluster.closed and cluster.shared and bdd.node_count() > _WORTH_SIMPLIFYING:
                 _keep_hardest(relation, {x: variables[output_level[x]] for x in relation.open})
             stack.append(relation)
     return None

@@ -22,6 +22,7 @@ Outcome = TypeVar("Outcome")
 
 BDD_BUDGET = 400_000
 _SMALL_GROUP = 8
+_SMALL_CORE = 5
 _REMEMBERED_GROUPS = 200_000
 
 
@@ -62,11 +63,13 @@ class ControlOracle:
         return next(self._obstacles(free), None)
 
     def cores(self, free: frozenset[int]) -> list[frozenset[int]]:
-        """Minimal sets within `free` that cannot be left alone; none if `free` can be."""
+        """Small sets within `free` that cannot be left alone; none if `free` can be."""
         found = []
         try:
             for obstacle in self._obstacles(free):
-                found.append(self.minimal(obstacle).nodes)
+                # SAT has trimmed such a pattern already, and it seldom shrinks further.
+                is_trimmed = obstacle.kind == "unproducible" and len(obstacle.nodes) > _SMALL_CORE
+                found.append((obstacle if is_trimmed else self.minimal(obstacle)).nodes)
         except TooHard:
             if not found:
                 raise

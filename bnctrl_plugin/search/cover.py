@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import random
+from array import array
 from collections.abc import Iterable, Sequence
+
+_MANY_CORES = 100
 
 
 class Cover:
@@ -17,11 +20,11 @@ class Cover:
         self.cost = 0
         self._costs, self._rng = costs, rng
         self._cores: list[tuple[int, ...]] = []
-        self._weights: list[int] = []
-        self._hits: list[int] = []
-        self._hit_sum: list[int] = []  # Names the one chosen member when there is only one.
+        self._weights = array("q")
+        self._hits = array("q")
+        self._hit_sum = array("q")  # Names the one chosen member when there is only one.
         self._missed: set[int] = set()
-        self._member_of: list[list[int]] = [[] for _ in costs]
+        self._member_of = [array("q") for _ in costs]
         # The weight that a chosen node alone meets, or that another node would newly meet.
         self._score = [0] * len(costs)
         self._moved_at = [0] * len(costs)
@@ -44,9 +47,6 @@ class Cover:
         if len(hit) < 2:
             for node in hit or members:
                 self._score[node] += 1
-
-    def is_spare(self, node: int) -> bool:
-        return self._score[node] == 0
 
     def move_to(self, nodes: frozenset[int]) -> None:
         for node in sorted(self.chosen ^ nodes):
@@ -88,30 +88,41 @@ class Cover:
         score, hits, hit_sum, weights = self._score, self._hits, self._hit_sum, self._weights
         self._clock += 1
         self._moved_at[node] = self._clock
-        own = score[node]
-        if node in self.chosen:
-            self.chosen.remove(node)
-            self.cost -= self._costs[node]
-            for number in self._member_of[node]:
-                hits[number] = left = hits[number] - 1
-                hit_sum[number] -= node
-                if left == 1:
-                    score[hit_sum[number]] += weights[number]
-                elif not left:
-                    self._missed.add(number)
-                    for member in self._cores[number]:
-                        score[member] += weights[number]
+        own, change = score[node], -1 if node in self.chosen else 1
+        self.chosen ^= {node}
+        self.cost += change * self._costs[node]
+        if len(self._member_of[node]) > _MANY_CORES:
+            only_here = self._shift_at_once(node, change)
         else:
-            self.chosen.add(node)
-            self.cost += self._costs[node]
+            only_here = []
             for number in self._member_of[node]:
-                before = hits[number]
-                if before == 1:
-                    score[hit_sum[number]] -= weights[number]
-                elif not before:
-                    self._missed.remove(number)
-                    for member in self._cores[number]:
-                        score[member] -= weights[number]
-                hits[number] = before + 1
-                hit_sum[number] += node
+                others = hits[number] - (change < 0)
+                if others == 1:
+                    score[hit_sum[number] - (change < 0) * node] -= change * weights[number]
+                elif not others:
+                    only_here.append(number)
+                hits[number] += change
+                hit_sum[number] += change * node
+        self._missed.symmetric_difference_update(only_here)
+        for number in only_here:
+            weight = change * weights[number]
+            for member in self._cores[number]:
+                score[member] -= weight
         score[node] = own
+
+    def _shift_at_once(self, node: int, change: int) -> list[int]:
+        """The first loop of `toggle`, in numpy."""
+        import numpy as np
+
+        numbers, hits, hit_sum, weights = (
+            np.frombuffer(x, np.int64)
+            for x in (self._member_of[node], self._hits, self._hit_sum, self._weights)
+        )
+        before, sums = hits[numbers], hit_sum[numbers]
+        hits[numbers], hit_sum[numbers] = before + change, sums + change * node
+        shared = before == 1 + (change < 0)
+        moved = np.bincount(sums[shared] - (change < 0) * node, weights[numbers[shared]])
+        for other in moved.nonzero()[0].tolist():
+            self._score[other] -= change * int(moved[other])
+        only_here: list[int] = numbers[before == (change < 0)].tolist()
+        return only_here
