@@ -11,22 +11,20 @@ from .logic import Logic, T
 from .network import Network
 
 
-class Analysis:
-    """Built once for each task. Nodes are positions in ``network.nodes``.
+class Wiring:
+    """The function of each node, and its essential inputs in the order of the arguments."""
 
-    Attributes
-    ----------
-    functions
-        The function of each node.
-    reads
-        The essential inputs of each node, in the order of its function's arguments.
-    """
+    def __init__(self, functions: list[Function], reads: list[tuple[int, ...]]) -> None:
+        self.functions, self.reads = functions, reads
+
+
+class Analysis(Wiring):
+    """Built once for each task. Nodes are positions in ``network.nodes``."""
 
     def __init__(self, network: Network) -> None:
+        super().__init__([], [])
         self.network = network
         self.size = len(network)
-        self.functions: list[Function] = []
-        self.reads: list[tuple[int, ...]] = []
         self._rules = list(network.rules.values())
         by_shape: dict[Hashable, tuple[Function, tuple[int, ...]]] = {}
         by_meaning: dict[Hashable, Function] = {}

@@ -4,7 +4,7 @@ import pytest
 
 import bnctrl_plugin as bnctrl
 from bnctrl_plugin.analysis import Analysis
-from bnctrl_plugin.exact import onto, oracle
+from bnctrl_plugin.exact import connectivity, onto, oracle
 
 from .brute_force import affine_model, random_model, seeds
 
@@ -29,6 +29,7 @@ def test_verdicts_witnesses_and_cores_match_the_definition(make, method):
 def test_every_set_of_small_networks(as_if_large, monkeypatch):
     if as_if_large:  # Lets the shortcuts for large groups run on networks that can be enumerated.
         monkeypatch.setattr(oracle, "_SMALL_GROUP", 0)
+        monkeypatch.setattr(connectivity, "_FORWARD_THRIFT", 1e12)
         monkeypatch.setattr(onto, "_WORTH_SIMPLIFYING", 0)
     for seed in seeds(150):
         model = random_model(seed, largest=6)
@@ -36,7 +37,12 @@ def test_every_set_of_small_networks(as_if_large, monkeypatch):
         decider = oracle.ControlOracle(analysis, seed)
         for nodes in model.states:
             free = frozenset(k for k in range(model.size) if not nodes >> k & 1)
-            assert (decider.obstacle(free) is None) == model.controls(nodes), (seed, nodes)
+            obstacle = decider.obstacle(free)
+            assert (obstacle is None) == model.controls(nodes), (seed, nodes)
+            if obstacle:
+                start, goal = (sum(x << k for k, x in end.items()) for end in obstacle[2:])
+                helpers = model.states[-1] & ~sum(1 << k for k in obstacle.nodes)
+                assert model.distance(start, {goal}, helpers) is None, (seed, nodes)
 
 
 @pytest.mark.parametrize(

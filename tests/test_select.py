@@ -5,6 +5,9 @@ import pytest
 
 import bnctrl_plugin as bnctrl
 from bnctrl_plugin import paper
+from bnctrl_plugin.engines import TooHard
+from bnctrl_plugin.search.constraints import Constraints
+from bnctrl_plugin.search.implicit import Search
 
 from .brute_force import affine_model, model_of, random_model, seeds
 
@@ -104,3 +107,20 @@ def test_without_time_there_is_still_a_control_set_but_no_claim(yeast):
 def test_bad_arguments_are_named(yeast, arguments, message):
     with pytest.raises(bnctrl.InputError, match=message):
         bnctrl.select(yeast, **arguments)
+
+
+def test_the_search_finds_the_minimum_when_the_oracle_often_gives_up():
+    class Reluctant:
+        def __init__(self, model, seed):
+            self.model, self.seed = model, seed
+
+        def cores(self, free, effort):
+            if random.Random(f"{self.seed}{sorted(free)}").choice((0, 1, 2, 8)) > effort:
+                raise TooHard(free)
+            nodes = self.model.states[-1] & ~sum(1 << k for k in free)
+            return [] if self.model.controls(nodes) else [free]
+
+    for seed in seeds(40):
+        model, findings = random_model(seed, largest=6), []
+        search = Search(Reluctant(model, seed), Constraints((1,) * model.size), findings.append)
+        assert len(search.run().nodes) == search.lower == model.cheapest(model.controls)[0]

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from ..logic import Logic, T
 from ..rule import Rule
-from .bdd import Bdd, decision_nodes, diagrams, implies, pick
+from .bdd import Bdd, decision_nodes, diagrams, exists_and, implies, pick
 
 # The values of a group's members that force a function to 0, and those that force it to 1.
 Forcing = tuple[dict[int, int], dict[int, int]]
@@ -20,6 +20,7 @@ class Function:
         self.bdd, self.arity = bdd, arity
         self._settable: dict[tuple[int, ...], bool] = {}
         self._groups: dict[tuple[int, ...], Forcing | None] = {}
+        self._restrictions: dict[object, tuple[Function, list[int]]] = {}
 
     @cached_property
     def size(self) -> int:
@@ -79,6 +80,22 @@ class Function:
             )
         return self._settable[arguments]
 
+    def restricted(
+        self, given: tuple[tuple[int, int], ...], demanded: int | None
+    ) -> tuple[Function, list[int]]:
+        """The function once some arguments have values, and the arguments that still matter.
+
+        With `demanded`, it is "the value is `demanded` and one more argument is 1". That can be
+        set either way exactly when the demand can be met.
+        """
+        if (key := (given, demanded)) not in self._restrictions:
+            logic = diagrams()
+            bdd = exists_and(self.bdd, logic.pattern(dict(given)), logic.cube(dict(given)))
+            if demanded is not None:
+                bdd = (bdd if demanded else ~bdd) & logic.variables(self.arity + 1)[self.arity]
+            self._restrictions[key] = _on_essential_levels(bdd)
+        return self._restrictions[key]
+
     def forcing_group(self, offered: tuple[int, ...]) -> Forcing | None:
         """A minimal part of `offered` that alone can force 0 and 1, preferring early members."""
         if offered not in self._groups:
@@ -107,10 +124,15 @@ def function_of(rule: Rule) -> tuple[Function, tuple[int, ...]]:
     level_of = {position: level for level, position in enumerate(order)}
     with logic.session():
         bdd = rule.build(logic, [variables[level_of[x]] for x in range(len(order))])
-        essential = sorted({level for level, _, _ in decision_nodes(bdd).values()})
-        if 0 < len(essential) < len(order):
-            bdd = bdd.substitute(logic.renaming((old, new) for new, old in enumerate(essential)))
-    return Function(bdd, len(essential)), tuple(order[level] for level in essential)
+        function, essential = _on_essential_levels(bdd)
+    return function, tuple(order[level] for level in essential)
+
+
+def _on_essential_levels(bdd: Bdd) -> tuple[Function, list[int]]:
+    essential = sorted({level for level, _, _ in decision_nodes(bdd).values()})
+    if essential and essential[-1] >= len(essential):
+        bdd = bdd.substitute(diagrams().renaming((old, new) for new, old in enumerate(essential)))
+    return Function(bdd, len(essential)), essential
 
 
 class Meaning:

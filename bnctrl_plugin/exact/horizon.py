@@ -29,7 +29,6 @@ class JourneySolver:
         candidates: Collection[int],
         switched: bool = True,
     ) -> None:
-        self.effort = 1
         self.journey, self.steps = journey, steps
         self.unrolling = Unrolling(analysis, journey.initial, candidates, journey.watched, switched)
         self.formula = self.unrolling.formula
@@ -70,7 +69,7 @@ class JourneySolver:
         """A plan that never flips a node of `free`."""
         return self.find(range(self.steps + 1), self.unrolling.idle(free))
 
-    def cores(self, free: frozenset[int]) -> list[frozenset[int]]:
+    def cores(self, free: frozenset[int], effort: int = 1) -> list[frozenset[int]]:
         """Disjoint sets within `free`, of each of which any plan flips a node."""
         cores: list[frozenset[int]] = []
         while all(cores) and self.plan(free) is None:

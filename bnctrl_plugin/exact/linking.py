@@ -15,7 +15,6 @@ class LinkOracle:
     """One solver for all pairs. No attractor is ever left, so only the last step is asked about."""
 
     def __init__(self, analysis: Analysis, cycles: Sequence[Sequence[bytes]], steps: int) -> None:
-        self.effort = 1
         self.pairs = list(permutations(range(len(cycles)), 2))
         everything = range(analysis.size)
         self._steps = steps
@@ -31,7 +30,7 @@ class LinkOracle:
     def plan(self, pair: Pair, free: frozenset[int]) -> Flips | None:
         return self._unrolling.read_flips(self._steps) if self._links(pair, free) else None
 
-    def cores(self, free: frozenset[int]) -> list[frozenset[int]]:
+    def cores(self, free: frozenset[int], effort: int = 1) -> list[frozenset[int]]:
         for pair in self.pairs:
             cores: list[frozenset[int]] = []
             while all(cores) and not self._links(pair, free):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..analysis import Analysis
+from ..analysis import Wiring
 from ..engines.bdd import Allowance, Bdd, diagrams, exists_and, pick
 from .tree import elimination_tree
 
@@ -20,21 +20,19 @@ class _Relation:
     fixed: dict[int, int]
 
 
-def missing_pattern(
-    analysis: Analysis, nodes: frozenset[int], budget: float
-) -> dict[int, int] | None:
+def missing_pattern(wiring: Wiring, nodes: frozenset[int], budget: float) -> dict[int, int] | None:
     """Values for some of the nodes that no state leads to, or None if there are none.
 
     This is the formula "for all patterns there is a state", solved by eliminating inputs along
     a tree. When one value of a node is never easier to produce than the other, only that value
     is kept, which is what keeps the BDDs small.
     """
-    clusters = elimination_tree({node: analysis.reads[node] for node in nodes})
+    clusters = elimination_tree({node: wiring.reads[node] for node in nodes})
     input_level: dict[int, int] = {}
     output_level: dict[int, int] = {}
     for cluster in clusters:
         if not cluster.parts:
-            for source in analysis.reads[cluster.node]:
+            for source in wiring.reads[cluster.node]:
                 input_level.setdefault(source, len(input_level) + len(output_level))
             output_level[cluster.node] = len(input_level) + len(output_level)
     logic, allowance = diagrams(), Allowance(budget)
@@ -49,9 +47,7 @@ def missing_pattern(
                 relation = _Relation(bdd, left.open + right.open, left.fixed | right.fixed)
             else:
                 node = cluster.node
-                value = analysis.functions[node].placed(
-                    [input_level[x] for x in analysis.reads[node]]
-                )
+                value = wiring.functions[node].placed([input_level[x] for x in wiring.reads[node]])
                 bdd = value.equiv(variables[output_level[node]]).exists(closed)
                 relation = _Relation(bdd, [node], {})
             allowance.spend(bdd)

@@ -29,19 +29,19 @@ _REMEMBERED_GROUPS = 200_000
 class _Memo(Generic[Outcome]):
     """The outcome for each group of nodes, or the effort that was not enough for it."""
 
-    def __init__(self, decide: Callable[[frozenset[int]], Outcome]) -> None:
+    def __init__(self, decide: Callable[[frozenset[int], int], Outcome]) -> None:
         self._decide = decide
         self._outcomes: dict[frozenset[int], Outcome] = {}
         self._too_hard: dict[frozenset[int], int] = {}
 
     def get(self, group: frozenset[int], effort: int) -> Outcome:
         if group not in self._outcomes:
-            if self._too_hard.get(group, 0) >= effort:
+            if self._too_hard.get(group, -1) >= effort:
                 raise TooHard(group)
             if len(self._outcomes) > _REMEMBERED_GROUPS:
                 self._outcomes.clear()
             try:
-                self._outcomes[group] = self._decide(group)
+                self._outcomes[group] = self._decide(group, effort)
             except TooHard:
                 self._too_hard[group] = effort
                 raise
@@ -49,24 +49,26 @@ class _Memo(Generic[Outcome]):
 
 
 class ControlOracle:
-    """Answers for one network. `effort` scales the budget of each BDD computation."""
+    """Answers for one network.
+
+    `effort` scales the budget of each BDD computation. 0 is as 1, but tries no slow proof.
+    """
 
     def __init__(self, analysis: Analysis, seed: int = 0) -> None:
-        self.effort = 1
         self._analysis = analysis
         self._rng = random.Random(seed)
         self._onto = _Memo(self._unproducible)
         self._connected = _Memo(self._connectivity)
 
-    def obstacle(self, free: frozenset[int]) -> Obstacle | None:
+    def obstacle(self, free: frozenset[int], effort: int = 1) -> Obstacle | None:
         """None if controlling all other nodes controls the network. Raises TooHard."""
-        return next(self._obstacles(free), None)
+        return next(self._obstacles(free, effort), None)
 
-    def cores(self, free: frozenset[int]) -> list[frozenset[int]]:
+    def cores(self, free: frozenset[int], effort: int = 1) -> list[frozenset[int]]:
         """Small sets within `free` that cannot be left alone; none if `free` can be."""
         found = []
         try:
-            for obstacle in self._obstacles(free):
+            for obstacle in self._obstacles(free, effort):
                 # SAT has trimmed such a pattern already, and it seldom shrinks further.
                 is_trimmed = obstacle.kind == "unproducible" and len(obstacle.nodes) > _SMALL_CORE
                 found.append((obstacle if is_trimmed else self.minimal(obstacle)).nodes)
@@ -112,11 +114,11 @@ class ControlOracle:
 
     def _quick_obstacle(self, free: frozenset[int]) -> Obstacle | None:
         try:
-            return self.obstacle(free)
+            return self.obstacle(free, 0)
         except TooHard:
             return None
 
-    def _obstacles(self, free: frozenset[int]) -> Iterator[Obstacle]:
+    def _obstacles(self, free: frozenset[int], effort: int) -> Iterator[Obstacle]:
         if self._analysis.all_affine(free):
             if isinstance(outcome := linear_connectivity(self._analysis, free), Obstacle):
                 yield outcome
@@ -125,7 +127,7 @@ class ControlOracle:
         onto = True
         for group in producible_kernel(self._analysis, free):
             try:
-                if obstacle := self._onto.get(group, self.effort):
+                if obstacle := self._onto.get(group, effort or 1):
                     onto = False
                     yield obstacle
             except TooHard as error:
@@ -135,7 +137,7 @@ class ControlOracle:
         periodic = []
         for group in feedback_kernel(self._analysis, free):
             try:
-                outcome = self._connected.get(group, self.effort)
+                outcome = self._connected.get(group, effort)
             except TooHard as error:
                 hard = hard or error
                 continue
@@ -154,19 +156,20 @@ class ControlOracle:
     def _one_step(self) -> OneStep:
         return OneStep(self._analysis)
 
-    def _unproducible(self, group: frozenset[int]) -> Obstacle | None:
+    def _unproducible(self, group: frozenset[int], effort: int) -> Obstacle | None:
         if len(group) > _SMALL_GROUP:
             if self._analysis.all_affine(group):
                 return linear_gap(self._analysis, group)
             if guess := self._one_step.guess(group, len(group) // 2, self._rng):
                 return unproducible(guess)
-        pattern = missing_pattern(self._analysis, group, BDD_BUDGET * self.effort)
+        pattern = missing_pattern(self._analysis, group, BDD_BUDGET * effort)
         if pattern and len(pattern) > 4:
             pattern = self._one_step.conflict(pattern) or pattern
         return unproducible(pattern) if pattern else None
 
-    def _connectivity(self, group: frozenset[int]) -> Rhythm | Obstacle:
+    def _connectivity(self, group: frozenset[int], effort: int) -> Rhythm | Obstacle:
         if len(group) > _SMALL_GROUP and self._analysis.all_affine(group):
             return linear_connectivity(self._analysis, group)
         resting = self._one_step.resting_state(group) if len(group) > 2 else None
-        return connectivity(self._analysis, group, resting, 2 * BDD_BUDGET * self.effort)
+        budget = 2 * BDD_BUDGET * (effort or 1)
+        return connectivity(self._analysis, group, resting, budget, thorough=effort > 0)

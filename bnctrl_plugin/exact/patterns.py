@@ -47,6 +47,13 @@ class OneStep:
         # An empty core means that some literal is false outright.
         return {owners[x]: pattern[owners[x]] for x in needed or owners}
 
+    def blame(self, before: Mapping[int, int], after: Mapping[int, int]) -> set[int] | None:
+        """Nodes whose values in `before` rule out `after`; None if nothing does."""
+        owners = {literal(self._now(node), value): node for node, value in before.items()}
+        if self._formula.solve([*(literal(self._next(x), after[x]) for x in after), *owners]):
+            return None
+        return {owners[x] for x in self._formula.core() if x in owners}
+
     def guess(self, nodes: frozenset[int], tries: int, rng: random.Random) -> dict[int, int] | None:
         """Look for an unproducible pattern at random, leaning towards each node's rarer value."""
         densities = {node: self._analysis.functions[node].density for node in sorted(nodes)}

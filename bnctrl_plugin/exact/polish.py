@@ -41,7 +41,6 @@ class _FlipOracle:
     """Lets the search for fewest nodes look for fewest flips, by numbering each possible flip."""
 
     def __init__(self, solver: JourneySolver, flips: Flips) -> None:
-        self.effort = 1
         self.best = flips
         self._solver, self._steps = solver, len(flips)
         possible = solver.unrolling.flips[: self._steps]
@@ -58,7 +57,7 @@ class _FlipOracle:
         self._offer(flips)
         self._search.run()
 
-    def cores(self, free: frozenset[int]) -> list[frozenset[int]]:
+    def cores(self, free: frozenset[int], effort: int = 1) -> list[frozenset[int]]:
         formula, goal = self._solver.formula, self._solver.arrival(self._steps)
         idle = {self._idle[slot]: slot for slot in sorted(free)}
         cores: list[frozenset[int]] = []

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..analysis import Analysis
+from ..analysis import Wiring
 
 
-def producible_kernel(analysis: Analysis, nodes: Iterable[int]) -> list[frozenset[int]]:
+def producible_kernel(wiring: Wiring, nodes: Iterable[int]) -> list[frozenset[int]]:
     """Groups of nodes whose updates are each onto exactly when that of `nodes` is.
 
     A node that inputs of its own can set either way is dropped. What is left splits into groups
     that share no input.
     """
-    reads, functions = analysis.reads, analysis.functions
+    reads, functions = wiring.reads, wiring.functions
     left = set(nodes)
-    readers = _readers_among(analysis, left)
+    readers = _readers_among(wiring, left)
     pending = list(left)
     while pending:
         node = pending.pop()
@@ -29,18 +29,18 @@ def producible_kernel(analysis: Analysis, nodes: Iterable[int]) -> list[frozense
                 others.remove(node)
                 if len(others) == 1:
                     pending += others
-    return _split(analysis, left, readers, through_state=False)
+    return _split(wiring, left, readers, through_state=False)
 
 
-def feedback_kernel(analysis: Analysis, nodes: Iterable[int]) -> list[frozenset[int]]:
+def feedback_kernel(wiring: Wiring, nodes: Iterable[int]) -> list[frozenset[int]]:
     """Independent systems that decide whether `nodes`, whose update is onto, are controllable.
 
     A node that nothing reads is dropped, since the last step can set it. So is a node that
     controlled inputs of its own can set either way, since it is as good as controlled.
     """
-    reads, functions = analysis.reads, analysis.functions
+    reads, functions = wiring.reads, wiring.functions
     left = set(nodes)
-    readers = _readers_among(analysis, left)
+    readers = _readers_among(wiring, left)
     pending = list(left)
     while pending:
         node = pending.pop()
@@ -59,18 +59,18 @@ def feedback_kernel(analysis: Analysis, nodes: Iterable[int]) -> list[frozenset[
             others.remove(node)
             if len(others) < 2:
                 pending += others or [source]
-    return _split(analysis, left, readers, through_state=True)
+    return _split(wiring, left, readers, through_state=True)
 
 
-def weak_components(analysis: Analysis) -> list[frozenset[int]]:
-    nodes = set(range(analysis.size))
-    return _split(analysis, nodes, _readers_among(analysis, nodes), through_state=True)
+def weak_components(wiring: Wiring) -> list[frozenset[int]]:
+    nodes = set(range(len(wiring.reads)))
+    return _split(wiring, nodes, _readers_among(wiring, nodes), through_state=True)
 
 
-def _readers_among(analysis: Analysis, nodes: set[int]) -> dict[int, set[int]]:
+def _readers_among(wiring: Wiring, nodes: set[int]) -> dict[int, set[int]]:
     readers: dict[int, set[int]] = {}
     for node in nodes:
-        for source in analysis.reads[node]:
+        for source in wiring.reads[node]:
             if source in readers:
                 readers[source].add(node)
             else:
@@ -79,14 +79,14 @@ def _readers_among(analysis: Analysis, nodes: set[int]) -> dict[int, set[int]]:
 
 
 def _split(
-    analysis: Analysis, left: set[int], readers: dict[int, set[int]], through_state: bool
+    wiring: Wiring, left: set[int], readers: dict[int, set[int]], through_state: bool
 ) -> list[frozenset[int]]:
     """Join nodes that share an input and, with `through_state`, a node and its readers."""
     groups = []
     while left:
         group = [left.pop()]
         for node in group:
-            for source in (*analysis.reads[node], node) if through_state else analysis.reads[node]:
+            for source in (*wiring.reads[node], node) if through_state else wiring.reads[node]:
                 joined = readers.pop(source, set())
                 if through_state:
                     joined.add(source)

@@ -95,6 +95,10 @@ class System:
             parts = [part for part in parts if part not in others]
         return parts
 
+    def allow(self, budget: float) -> None:
+        """Replace what is left of the budget."""
+        self._allowance = Allowance(budget)
+
     def states(self, pattern: Mapping[int, int]) -> Bdd:
         """The states that agree with `pattern` on this system's nodes."""
         return self._logic.pattern({self._now[x]: pattern[x] for x in pattern if x in self.nodes})

@@ -17,13 +17,15 @@ Nodes = frozenset[int]
 
 _FIRST_CONFLICTS = 10_000
 _LOCAL_STEPS = 1000
+_MOST_UNDECIDED = 3
 
 
 class Oracle(Protocol):
-    effort: int
+    def cores(self, free: Nodes, effort: int) -> list[Nodes]:
+        """Sets within `free` of which a solution must hold a node; none if all may stay free.
 
-    def cores(self, free: Nodes) -> list[Nodes]:
-        """Sets within `free` of which a solution must hold a node; none if all may stay free."""
+        It may raise TooHard, and then do better with more `effort`. 0 is a first look.
+        """
 
 
 class Blocked(Exception):
@@ -57,7 +59,9 @@ class Search:
         self._cores: dict[Nodes, None] = {}
         self._hitting = HittingSets(constraints.costs, lambda cost: self.learn(Bound(cost)))
         self._cover = Cover(constraints.costs, self._rng)
-        self._hard: Nodes = frozenset()
+        self._effort = 1
+        self._stride = 1  # How far below the best cost the local search aims.
+        self._hard: Nodes = frozenset()  # The part of the last candidate that was too hard.
         self._method = "exact"
         for node in sorted(constraints.required):
             self._accept(Core(frozenset([node])))
@@ -75,23 +79,25 @@ class Search:
     def run(self, method: str = "exact", prove: bool = True) -> Solution:
         """Search until the bounds meet. Without `prove`, leave lower bounds to another process."""
         self._method = method
-        while self.best is None:
-            if self._test(self._everything - self._constraints.excluded) is None:
-                self._oracle.effort *= 2
+        if self.best is None:
+            self._decide(self._everything - self._constraints.excluded)
+        assert self.best is not None
         conflicts = _FIRST_CONFLICTS
         while not self.settled:
-            known, upper, self._hard = len(self._cores), self.upper, frozenset()
+            known, upper, undecided = len(self._cores), self.upper, None
             try:
                 candidate = self._hitting.cheapest(self.upper, conflicts)
                 if candidate is None:
                     self.learn(Bound(int(self.upper)))
                     break
-                self._repair(candidate)
+                if (undecided := self._repair(candidate)) is not None:
+                    self._cover.move_to(self.best.nodes)
             except TooHard:
                 conflicts += conflicts // 2 if prove else 0
                 self._cover.move_to(self.best.nodes)
             self._explore(2 * known + 50)
-            if self._hard and (len(self._cores), self.upper) == (known, upper):
+            is_stalled = (len(self._cores), self.upper) == (known, upper)
+            if is_stalled and undecided is not None and self._test(undecided, self._effort) is None:
                 self._try_harder()
         return self.best
 
@@ -127,10 +133,10 @@ class Search:
                 self._cover.add_core(usable)
         return is_new
 
-    def _test(self, nodes: Nodes) -> bool | None:
+    def _test(self, nodes: Nodes, effort: int) -> bool | None:
         """Ask the oracle about a candidate and learn from it. None means that it gave up."""
         try:
-            cores = self._oracle.cores(self._everything - nodes)
+            cores = self._oracle.cores(self._everything - nodes, effort)
         except TooHard as error:
             self._hard = (error.nodes or self._everything - nodes) - self._constraints.excluded
             return None
@@ -141,39 +147,50 @@ class Search:
         return not cores
 
     def _decide(self, nodes: Nodes) -> bool:
-        while (verdict := self._test(nodes)) is None:
-            self._oracle.effort *= 2
+        while (verdict := self._test(nodes, self._effort)) is None:
+            self._effort *= 2
         return verdict
 
-    def _repair(self, candidate: Nodes) -> None:
-        """Add nodes to a candidate until it is a solution, or no better than the best."""
+    def _repair(self, candidate: Nodes) -> Nodes | None:
+        """Add nodes until a candidate is a solution or too dear, or return it if undecided."""
         cover = self._cover
         cover.move_to(candidate)
-        while cover.cost < self.upper and not (verdict := self._test(frozenset(cover.chosen))):
-            if verdict is None:
-                if not self._hard:
-                    return
-                for node in self._rng.sample(sorted(self._hard), len(self._hard) // 8 + 1):
-                    cover.toggle(node)
+        while cover.cost < self.upper:
+            if self._test(nodes := frozenset(cover.chosen), 0) is None:
+                return nodes
             cover.complete()
+        return None
 
     def _explore(self, most_cores: int) -> None:
-        """Try the candidates that local search finds, which come far cheaper than exact ones."""
+        """Try the candidates that local search finds, which come far cheaper than exact ones.
+
+        A proof can be slow, so the aim gallops: further down after a success, back after a failure.
+        """
         cover, undecided = self._cover, 0
-        while len(self._cores) < most_cores and undecided < 5:
+        while len(self._cores) < most_cores and undecided < _MOST_UNDECIDED:
             for finding in self._news():
                 if isinstance(finding, Finding):
                     self._accept(finding)
-            if self.settled or not cover.search(int(self.upper), _LOCAL_STEPS):
+            if self.settled:
                 return
-            if self._test(frozenset(cover.chosen)) is None:
+            self._stride = min(self._stride, (int(self.upper) - self.lower + 1) // 2)
+            if not cover.search(int(self.upper) - self._stride + 1, _LOCAL_STEPS):
+                if self._stride == 1:
+                    return
+                self._stride = 1
+            elif verdict := self._test(frozenset(cover.chosen), self._effort):
+                self._stride *= 2
+            elif verdict is None:
+                undecided += 1
+                self._stride = self._stride // 4 or 1
                 if not self._hard:
                     return
-                undecided += 1
+                assert self.best is not None
+                cover.move_to(self.best.nodes)
                 cover.add_core(self._hard)  # Not a core, so it only steers the local search.
 
     def _try_harder(self) -> None:
-        self._oracle.effort *= 2
+        self._effort *= 2
         self._cover = Cover(self._constraints.costs, self._rng)
         for core in self._cores:
             self._cover.add_core(core)

@@ -54,7 +54,6 @@ def check(channel: Channel, network: Network, nodes: frozenset[int], method: str
     if len(obstacle.nodes) > _LARGEST_SHRUNK:
         return verdict(obstacle)
     channel.report(verdict(obstacle))
-    oracle.effort = 1
     return verdict(oracle.minimal(obstacle))
 
 
@@ -144,11 +143,12 @@ def _decide(
         with suppress(NotApplicable):
             ring = find_layers(analysis).arranged_for(analysis, nodes)
             return f"algorithm_{ring.kind.algorithm}", None
+    effort = 1
     while True:
         try:
-            return "span" if is_affine else "exact", oracle.obstacle(free)
+            return "span" if is_affine else "exact", oracle.obstacle(free, effort)
         except TooHard:
-            oracle.effort *= 4
+            effort *= 4
 
 
 def _proved(problem: SelectionProblem, method: str, names: Any) -> Solution:
