@@ -6,6 +6,7 @@ Going backwards instead takes only questions of the form "is this update onto?",
 
 from __future__ import annotations
 
+import random
 from functools import partial
 from math import prod
 
@@ -14,6 +15,8 @@ from ..engines import TooHard
 from .onto import missing_pattern
 from .patterns import OneStep
 from .reduction import producible_kernel
+
+_SMALL_GROUP = 12  # Up to here a BDD is quicker than guessing.
 
 
 def ancestral_pattern(analysis: Analysis, nodes: frozenset[int], budget: float) -> dict[int, int]:
@@ -40,7 +43,7 @@ class _PinnedUpdate:
         self._analysis, self._nodes, self._budget = analysis, nodes, budget
         self._open = sorted(nodes, key=lambda node: (len(analysis.readers[node]), node))
         self._wiring = Wiring(list(analysis.functions), list(analysis.reads))
-        self._one_step = OneStep(analysis)
+        self._one_step, self._rng = OneStep(analysis), random.Random(0)
         self._gaps: dict[frozenset[object], dict[int, int] | None] = {}
 
     def aim_at(self, pattern: dict[int, int]) -> None:
@@ -85,10 +88,18 @@ class _PinnedUpdate:
         for group in producible_kernel(self._wiring, self._nodes):
             key = frozenset((node, self._wiring.functions[node]) for node in group)
             if key not in self._gaps:
-                self._gaps[key] = missing_pattern(self._wiring, group, self._budget)
+                self._gaps[key] = self._gap_in(group)
             if (gap := self._gaps[key]) is not None:
-                return gap | {node: self._after[node] for node in group if node in self._after}
+                return gap
         return None
+
+    def _gap_in(self, group: frozenset[int]) -> dict[int, int] | None:
+        demanded = {node: self._after[node] for node in group if node in self._after}
+        for guess in self._one_step.unlikely_patterns(group, len(group) - _SMALL_GROUP, self._rng):
+            if self._one_step.blame(self.before, guess | demanded) is not None:
+                return guess | demanded
+        gap = missing_pattern(self._wiring, group, self._budget)
+        return None if gap is None else gap | demanded
 
     def _set(self, node: int, value: int | None) -> None:
         if value is None:

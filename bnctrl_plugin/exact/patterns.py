@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from ..analysis import Analysis
 from ..engines import TooHard
@@ -55,14 +55,18 @@ class OneStep:
         return {owners[x] for x in self._formula.core() if x in owners}
 
     def guess(self, nodes: frozenset[int], tries: int, rng: random.Random) -> dict[int, int] | None:
-        """Look for an unproducible pattern at random, leaning towards each node's rarer value."""
+        """Look for an unproducible pattern at random."""
+        conflicts = map(self.conflict, self.unlikely_patterns(nodes, tries, rng))
+        return next(filter(None, conflicts), None)
+
+    def unlikely_patterns(
+        self, nodes: frozenset[int], count: int, rng: random.Random
+    ) -> Iterator[dict[int, int]]:
+        """Random patterns that lean, more or less, towards each node's rarer value."""
         densities = {node: self._analysis.functions[node].density for node in sorted(nodes)}
-        for attempt in range(tries):
+        for attempt in range(count):
             lean = (1.0, 0.5, 0.0)[attempt % 3]
-            pattern = {x: int(rng.random() < 0.5 + lean * (0.5 - d)) for x, d in densities.items()}
-            if found := self.conflict(pattern):
-                return found
-        return None
+            yield {x: int(rng.random() < 0.5 + lean * (0.5 - d)) for x, d in densities.items()}
 
     def _now(self, node: int) -> int:
         if not self._before[node]:

@@ -16,7 +16,8 @@ from .findings import Bound, Core, Finding, Solution
 Nodes = frozenset[int]
 
 _FIRST_CONFLICTS = 10_000
-_LOCAL_STEPS = 1000
+_FIRST_MOVES = 30
+_MOST_MOVES = 1000
 _MOST_UNDECIDED = 3
 
 
@@ -82,7 +83,7 @@ class Search:
         if self.best is None:
             self._decide(self._everything - self._constraints.excluded)
         assert self.best is not None
-        conflicts = _FIRST_CONFLICTS
+        conflicts, moves = _FIRST_CONFLICTS, _FIRST_MOVES
         while not self.settled:
             known, upper, undecided = len(self._cores), self.upper, None
             try:
@@ -95,7 +96,8 @@ class Search:
             except TooHard:
                 conflicts += conflicts // 2 if prove else 0
                 self._cover.move_to(self.best.nodes)
-            self._explore(2 * known + 50)
+            self._explore(2 * known + 50, moves)
+            moves = min(2 * moves, _MOST_MOVES)
             is_stalled = (len(self._cores), self.upper) == (known, upper)
             if is_stalled and undecided is not None and self._test(undecided, self._effort) is None:
                 self._try_harder()
@@ -161,7 +163,7 @@ class Search:
             cover.complete()
         return None
 
-    def _explore(self, most_cores: int) -> None:
+    def _explore(self, most_cores: int, moves: int) -> None:
         """Try the candidates that local search finds, which come far cheaper than exact ones.
 
         A proof can be slow, so the aim gallops: further down after a success, back after a failure.
@@ -174,7 +176,7 @@ class Search:
             if self.settled:
                 return
             self._stride = min(self._stride, (int(self.upper) - self.lower + 1) // 2)
-            if not cover.search(int(self.upper) - self._stride + 1, _LOCAL_STEPS):
+            if not cover.search(int(self.upper) - self._stride + 1, moves):
                 if self._stride == 1:
                     return
                 self._stride = 1
