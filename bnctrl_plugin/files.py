@@ -7,6 +7,7 @@ import json
 import os
 import re
 import sys
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +34,7 @@ def display_name(path: PathLike) -> str:
 
 def read_text(path: PathLike) -> str:
     """A file's text with Unix line ends. ``-`` is standard input."""
-    return decode(read_bytes(path), display_name(path))
+    return clean(decode(read_bytes(path), display_name(path)))
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -74,7 +75,7 @@ def decode(data: bytes, name: str) -> str:
             raise InputError(
                 "this is a binary file, or text in an unknown encoding", name
             ) from None
-    text = clean(text)
+    text = _without_marks(text)
     if _CONTROL.search(text):
         raise InputError("this is a binary file, not text", name)
     if guessed:
@@ -83,8 +84,14 @@ def decode(data: bytes, name: str) -> str:
 
 
 def clean(text: str) -> str:
+    """Plain text with composed accents, so that a name is the same however it was typed."""
+    return unicodedata.normalize("NFC", _without_marks(text))
+
+
+def _without_marks(text: str) -> str:
     """Without byte-order marks, a DOS end-of-file mark and foreign line ends."""
-    return re.sub("\r+\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a\0"))
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    return re.sub("\r+\n|\r", "\n", text) if "\r" in text else text
 
 
 def parse_json(text: str) -> Any:

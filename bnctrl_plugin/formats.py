@@ -8,9 +8,10 @@ from collections.abc import Callable
 from importlib import import_module
 from types import ModuleType
 from typing import Any
+from unicodedata import normalize
 
 from . import registry
-from .errors import InputError
+from .errors import InputError, listing, notify
 from .files import PathLike, clean, display_name, read_text, write_atomically
 from .network import Network
 
@@ -48,11 +49,13 @@ def load(source: object, format: str | None = None, **options: Any) -> Network:
         if not text.strip():
             raise InputError("the file is empty; expected rules such as: a, b & !c", None, 1, 1)
         name, adapter = _adapter("sniff", text, format)
-        return _call(name, adapter.read, text, options)
+        network = _call(name, adapter.read, text, options)
     except InputError as error:
         if not is_text:
             error.source = error.source or display_name(source)
         raise
+    _note_likely_slips(network)
+    return network
 
 
 def convert(source: object, format: str) -> Any:
@@ -121,5 +124,19 @@ def _call(
     try:
         inspect.signature(read).bind(content, **options)
     except TypeError:
-        raise InputError(f"the format {name} does not take {' or '.join(options)}") from None
+        cause = f"this was taken for the format {name}, which does not take {' or '.join(options)}"
+        raise InputError(f"{cause}; --format chooses another") from None
     return read(content, **options)
+
+
+def _note_likely_slips(network: Network) -> None:
+    """A mistyped name silently becomes a new input, which changes every answer."""
+    first: dict[str, str] = {}
+    pairs = [
+        (other, name)
+        for name in network.nodes
+        if (other := first.setdefault(normalize("NFKC", name).casefold().strip("."), name)) != name
+    ]
+    inputs = set(network.inputs if pairs else ())
+    if slips := [f"{a} and {b}" for a, b in pairs if (a in inputs) != (b in inputs)]:
+        notify(f"these look alike, but are read as two nodes, one an input: {listing(slips, 5)}")

@@ -64,6 +64,7 @@ def test_names_are_kept_as_they_are():
         *(CLEAN.encode(x) for x in ("utf-16", "utf-16-le", "utf-16-be", "cp1252")),
         *(CLEAN.replace("\n", x).encode() for x in ("\r\n", "\r", "\n,\n\n", " \n")),
         *(CLEAN.replace(", ", x).encode() for x in (",", ";", "\t", ",\u00a0")),
+        CLEAN.replace("é", "e\u0301", 1).encode(),
         ("My model\n\n" + CLEAN).encode(),
         ('"' + CLEAN.replace(", ", '","').replace("\n", '"\n"')[:-1]).encode(),
     ],
@@ -98,6 +99,11 @@ def test_a_refusal_names_the_file_the_place_and_the_cause(tmp_path, data, messag
     with pytest.raises(InputError, match=message) as refusal:
         load_bytes(tmp_path, data)
     assert str(refusal.value).startswith(str(tmp_path / "model"))
+
+
+def test_an_input_that_looks_like_a_slip_is_kept_and_noted():
+    with pytest.warns(Notice, match="Rb and RB"):
+        assert bnctrl.load("Rb, !E2F\nE2F, !RB\n").inputs == ("RB",)
 
 
 def test_booleannet():

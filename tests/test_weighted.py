@@ -40,6 +40,7 @@ def test_edges_matrices_and_graphs_follow_the_definition(tie):
     [
         EDGES.replace(",", ";").replace(".", ","),
         EDGES.replace(",", " ").replace(".", ","),
+        "id,source,target,weight,note\n1,a,b,0.5,strong\n2,b,a,-1.5\n3,b,b,0.25,\n",
         'Wiring\n\nweight,from,to\n"0,5",a,b\n,,\n"−1,5",b,a\n"0,25",b,b\n',
     ],
 )
@@ -58,7 +59,7 @@ def test_spreadsheet_forms(text):
         (EDGES + "a,a,1,5\n", {"tie": "on"}, "line 5: .*decimal comma"),
         ("source;target;weight\na;b;1,500\n", {"tie": "on"}, "decimals or thousands"),
         (",a,b\na,0,1\nb,-1,0\n", {"tie": "on"}, "which way its edges point"),
-        ("a, !b\n", {"tie": "on"}, "bnet does not take tie"),
+        ("a, !b\n", {"tie": "on"}, "format bnet, which does not take tie"),
     ],
 )
 def test_what_is_ambiguous_is_asked_for(text, options, message):
@@ -72,3 +73,10 @@ def test_a_bare_graph_takes_a_family():
     assert bnctrl.load(graph, family="xor").inputs == ("2", "3")
     with pytest.raises(InputError, match="family='majority'"):
         bnctrl.select(graph)
+
+
+def test_thresholds_are_found_by_their_headings_and_a_stray_row_is_noted():
+    table = "note,threshold,node\nsee text,-0.5,a\n,0.6,b\n,0.1,Total\n"
+    with pytest.warns(bnctrl.Notice, match="Total: a threshold but no edge"):
+        network = bnctrl.load(EDGES, thresholds=table)
+    assert_same_rules(network, bnctrl.load({"a": "!b", "b": "a & b", "Total": 0}))

@@ -29,18 +29,20 @@ class EdgeList:
             top = list(islice(read_table(text), MOST_TITLE_LINES + 1))
         except InputError:
             return False
-        return any(map(_header, top)) or (bool(top) and all(map(_is_edge, top)))
+        return any(line.columns(_COLUMNS) for line in top) or (
+            bool(top) and all(map(_is_edge, top))
+        )
 
     def read(self, text: str, thresholds: Any = None, tie: str | None = None) -> Network:
-        lines, columns = list(read_table(text)), [0, 1, 2]
+        lines, columns, width = list(read_table(text)), [0, 1, 2], 3
         for count, line in enumerate(lines[: MOST_TITLE_LINES + 1]):
-            if (header := _header(line)) and not any(map(_is_edge, lines[:count])):
-                lines, columns = lines[count + 1 :], header
+            if (header := line.columns(_COLUMNS)) and not any(map(_is_edge, lines[:count])):
+                lines, columns, width = lines[count + 1 :], header, len(line.cells)
                 break
         weights: Weights = {}
         first_seen: dict[tuple[str, str], int] = {}
         for line in lines:
-            line.require_width(3, "a source, a target and a weight")
+            line.require(columns, width, "a source, a target and a weight")
             source, target = line.cells[columns[0]], line.cells[columns[1]]
             if (first := first_seen.setdefault((source, target), line.number)) != line.number:
                 raise line.error(f"the edge from {source} to {target} is also on line {first}")
@@ -49,13 +51,6 @@ class EdgeList:
         if not weights:
             raise InputError("there are no edges; expected lines such as: a,b,-1")
         return threshold_network(weights, thresholds, tie)
-
-
-def _header(line: Line) -> list[int] | None:
-    """The columns of the source, the target and the weight, if this line names them."""
-    words = [cell.lower() for cell in line.cells]
-    found = [next((words.index(x) for x in known if x in words), -1) for known in _COLUMNS]
-    return found if sorted(found) == [0, 1, 2] else None
 
 
 def _is_edge(line: Line) -> bool:

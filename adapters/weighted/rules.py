@@ -20,6 +20,7 @@ Weights = dict[str, dict[str, Fraction]]
 
 TIES = ("keep", "on", "off")
 
+_COLUMNS = (("node", "name", "gene", "id"), ("threshold", "theta"))
 _MOST_SUMS = 100_000
 
 
@@ -35,6 +36,8 @@ def threshold_network(weights: Weights, thresholds: Any, tie: str | None) -> Net
     rules = {x: _rule(x, weights.get(x, {}), level, tie) for x, level in levels.items()}
     if thresholds is None:
         notify("no thresholds were given, so every threshold is 0; --thresholds sets them")
+    elif isolated := [name for name in levels if name not in weights]:
+        notify(f"{listing(isolated)}: a threshold but no edge, so read as a node on its own")
     return Network(rules)
 
 
@@ -95,13 +98,15 @@ def _thresholds(given: Any, nodes: Iterable[str]) -> dict[str, Fraction]:
 
 def _read_thresholds(text: str, nodes: set[str]) -> dict[str, Fraction]:
     levels: dict[str, Fraction] = {}
+    columns, width = [0, 1], 2
     for count, line in enumerate(read_table(text)):
-        is_data = line.cells[0] in nodes or (
-            len(line.cells) == 2 and NUMBER.fullmatch(line.cells[1])
-        )
-        if levels or is_data or count > MOST_TITLE_LINES:
-            line.require_width(2, "a node and its threshold")
-            if line.cells[0] in levels:
-                raise line.error(f"{line.cells[0]} has two thresholds")
-            levels[line.cells[0]] = line.value(1)
+        if not levels and (header := line.columns(_COLUMNS)):
+            columns, width = header, len(line.cells)
+            continue
+        has_number = len(line.cells) > columns[1] and NUMBER.fullmatch(line.cells[columns[1]])
+        if levels or has_number or nodes.intersection(line.cells) or count > MOST_TITLE_LINES:
+            line.require(columns, width, "a node and its threshold")
+            if (name := line.cells[columns[0]]) in levels:
+                raise line.error(f"{name} has two thresholds")
+            levels[name] = line.value(columns[1])
     return levels

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import islice
 from typing import NamedTuple
@@ -34,8 +34,15 @@ class Line(NamedTuple):
         except InputError:
             raise self.error(f"cell {column + 1}: expected a number, not {cell[:40]!r}") from None
 
-    def require_width(self, width: int, expected: str) -> None:
-        if len(self.cells) != width or not all(self.cells):
+    def columns(self, headings: Sequence[Sequence[str]]) -> list[int] | None:
+        """Where each column is, if this line gives each one of its possible headings."""
+        words = [cell.lower() for cell in self.cells]
+        found = [next((words.index(x) for x in known if x in words), -1) for known in headings]
+        return None if -1 in found else found
+
+    def require(self, columns: Sequence[int], width: int, expected: str) -> None:
+        """These columns must be filled, and none may lie beyond `width`."""
+        if not max(columns) < len(self.cells) <= width or not all(self.cells[k] for k in columns):
             split = len(self.cells) == width + 1 and self.cells[-1].isdigit()
             hint = "; a decimal comma needs quotes around the number" if split else ""
             raise self.error(f"expected {expected}, but found {str(self.cells)[:80]}{hint}")
