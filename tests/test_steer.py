@@ -3,6 +3,8 @@ import random
 import pytest
 
 import bnctrl_plugin as bnctrl
+from bnctrl_plugin.analysis import Analysis
+from bnctrl_plugin.structure import krylov
 
 from .brute_force import affine_model, random_model, seeds
 
@@ -25,6 +27,30 @@ def test_plans_are_shortest_and_refusals_are_true(make, method):
                 plan = bnctrl.steer(*request, method=method)
                 assert model.replay(plan) in goals, seed
                 assert (len(plan.flips), plan.shortest) == (distance, True), seed
+
+
+@pytest.mark.parametrize("largest_scanned", [0, 1500])
+def test_linear_algebra_on_every_target_of_affine_networks(largest_scanned, monkeypatch):
+    monkeypatch.setattr(krylov, "_LARGEST_SCANNED", largest_scanned)
+    for seed in seeds(600):
+        model, rng = affine_model(seed, largest=5), random.Random(seed)
+        analysis = Analysis(bnctrl.load(model.rules))
+        start, nodes = rng.choice(model.states), rng.choice(model.states)
+        watched = rng.choice((model.states[-1], rng.choice(model.states)))
+        order = list(map(model.names.index, model.named(nodes)))
+        for goal in model.signals(watched):
+            target = {model.names.index(x): bit for x, bit in model.values(goal, watched).items()}
+            request = analysis, order, bytes(model.values(start).values()), target
+            goals = model.matching(goal, watched)
+            if (distance := model.distance(start, goals, nodes)) is None:
+                with pytest.raises(bnctrl.Impossible):
+                    krylov.shortest_flips(*request)
+                continue
+            (flips, shortest), state = krylov.shortest_flips(*request), start
+            for flipped in flips:
+                state = model.next[state] ^ (sum(1 << k for k in flipped) & nodes)
+            assert state in goals, seed
+            assert len(flips) == distance or not shortest, seed
 
 
 @pytest.mark.parametrize("method", ["auto", "forest", "backward"])

@@ -89,14 +89,15 @@ def shortest_flips(
     for steps in count():
         if not visible.reduce((drift ^ goal) & mask):
             break
+        # Brent's method. A landmark counts only if it was tried with the whole span.
+        if heads or steps.bit_count() == 1:
+            landmark = drift
         heads = {node: head for node, head in heads.items() if reached.add(head)}
         for node, head in heads.items():
             if visible.add(head & mask):
                 terms.append((node, steps))
                 vectors.append(head & mask)
             heads[node] = matrix.times(head)
-        if heads or steps.bit_count() == 1:  # Brent's method, once the span has stopped growing.
-            landmark = drift
         drift = matrix.times(drift) ^ offset
         if not heads and not reached.reduce(drift ^ landmark):
             raise Impossible(
