@@ -99,7 +99,9 @@ def _no_plan(
         return out_of_reach(analysis, journey, core, None)
     bounded = out_of_reach(analysis, journey, core, steps)
     channel.report(bounded)
-    for nodes in (core, frozenset(analysis.upstream(journey.watched, constraints.excluded))):
+    # A control node shields the target from what lies behind it, but only until the signals end.
+    through = range(analysis.size) if journey.stay else constraints.excluded
+    for nodes in (core, constraints.excluded & analysis.upstream(journey.watched, through)):
         if is_out_of_reach(analysis, journey, nodes, _PROOF_EFFORT):
             return out_of_reach(analysis, journey, nodes, None)
     return bounded
