@@ -228,9 +228,9 @@ def attractors(result: Attractors) -> Report:
     for attractor in result:
         first, length = attractor.states[0], len(attractor.states)
         moving = {x for state in attractor.states for x in state if state[x] != first[x]}
-        on = _names(result.network, (x for x in first if first[x] and x not in moving), 16)
+        on = _names(result.network, (x for x in first if first[x] and x not in moving), 40)
         if moving:
-            on += f"; changing: {_names(result.network, (x for x in first if x in moving), 16)}"
+            on += f"; changing: {_names(result.network, (x for x in first if x in moving), 40)}"
         rows.append((attractor.name, f"cycle of {length}" if moving else "fixed point", on))
     report = Report(f"{count(len(result), 'attractor')}. {endings[result.complete]} {_SYNCHRONOUS}")
     return report.table(("name", "kind", "nodes that are on"), rows)
