@@ -4,7 +4,7 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 MODEL := examples/budding_yeast.bnet
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint tables bench
 
 demo: .venv/with-core
 	$(BIN)/bnctrl select $(MODEL)
@@ -18,6 +18,9 @@ lint: .venv/with-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict bnctrl_plugin adapters
+
+tables: .venv/with-core
+	$(BIN)/python -X utf8 examples/paper_tables.py > docs/paper_tables.md
 
 bench: .venv/with-bench
 	$(BIN)/python -m benchmarks $(MODELS)
