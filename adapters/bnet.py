@@ -19,6 +19,7 @@ _HEADER = re.compile(
     r"\s*targets?[\s,;]+(?:factor|function|rule)s?(?:[\s,;]+probabilit(?:y|ies))?", re.IGNORECASE
 )
 _PROBABILITY = re.compile(r"[\w)]\s*[,;\t][^\S\t]*(\d{0,3}[.,]?\d{1,20}(?:e-\d{1,3})?)$")
+_LINE_WITH_A_NAME = re.compile(r'\n[ \t"]*\w')
 _MOST_TITLE_LINES = 5
 
 
@@ -55,8 +56,8 @@ class BoolNet(Bnet):
 
 
 def _rows(text: str) -> Iterator[Row]:
+    check_node_count(len(_LINE_WITH_A_NAME.findall(text)) - 2 * _MOST_TITLE_LINES)
     lines = [x for x in content_lines(text) if x[1].strip().lower() != "sep="]
-    check_node_count(len(lines) - 2 * _MOST_TITLE_LINES)
     top = lines[: _MOST_TITLE_LINES + 1]
     header = next((k for k, (_, line) in enumerate(top) if _HEADER.fullmatch(line)), 0)
     for number, line in lines[:header]:

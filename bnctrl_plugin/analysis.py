@@ -6,7 +6,9 @@ from collections.abc import Collection, Hashable, Iterable, Sequence
 from functools import cached_property
 
 from .circuit import Expression
-from .engines.function import Function, Meaning, function_of
+from .engines import TooHard
+from .engines.function import Function, Opaque, function_of
+from .errors import notify
 from .logic import Logic, T
 from .network import Network
 
@@ -28,11 +30,19 @@ class Analysis(Wiring):
         self._rules = list(network.rules.values())
         by_shape: dict[Hashable, tuple[Function, tuple[int, ...]]] = {}
         by_meaning: dict[Hashable, Function] = {}
-        for rule in self._rules:
+        for name, rule in network.rules.items():
             shape = rule.shape
             if (known := by_shape.get(shape)) is None:
-                function, positions = function_of(rule)
-                known = by_shape[shape] = by_meaning.setdefault(function.bdd, function), positions
+                try:
+                    function, positions = function_of(rule)
+                    known = by_meaning.setdefault(function.bdd, function), positions
+                except TooHard:
+                    known = Opaque(len(rule.inputs)), tuple(range(len(rule.inputs)))
+                    notify(
+                        f"the rule of {name} is too intricate for a BDD: its family and signs are "
+                        "unknown, and sets that leave it uncontrolled may stay undecided"
+                    )
+                by_shape[shape] = known
             self.functions.append(known[0])
             self.reads.append(tuple(network.index(rule.inputs[x]) for x in known[1]))
 
@@ -46,9 +56,6 @@ class Analysis(Wiring):
 
     def others(self, nodes: Iterable[int]) -> frozenset[int]:
         return frozenset(range(self.size)).difference(nodes)
-
-    def meaning(self, node: int) -> Meaning:
-        return Meaning(self.functions[node], [self.network.nodes[x] for x in self.reads[node]])
 
     def all_affine(self, nodes: Iterable[int]) -> bool:
         return all(self.functions[node].affine_offset is not None for node in nodes)

@@ -145,3 +145,15 @@ def test_rules_of_101_inputs_work_in_every_verb(kind, needed):
 def test_info_counts_by_meaning(yeast):
     assert bnctrl.info(yeast).families == {"threshold": 7, "xor": 2, "majority": 2}
     assert bnctrl.info({"p": "(q & p) | (q & !p)", "q": "p"}).edges == 2
+
+
+def test_a_rule_too_intricate_for_a_bdd_costs_only_claims_about_that_rule():
+    rng = random.Random(0)
+    terms = (" & ".join(rng.sample(names(120), 5)) for _ in range(600))
+    network = bnctrl.load({"out": " | ".join(terms), "next": "out"})
+    with pytest.warns(bnctrl.Notice, match="the rule of out is too intricate"):
+        assert bnctrl.info(network).families == {"xor": 121, "expression": 1}
+        found = bnctrl.select(network)
+        plan = bnctrl.reprogram(network, "*=0", "next=1", 2, only=["out"])
+    assert (len(found.nodes), found.lower_bound, found.optimal) == (121, 120, False)
+    assert plan.flips == (("out",), ())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 import warnings
+from functools import cache
 
 import click
 
@@ -30,5 +31,6 @@ def run() -> None:
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")
     warnings.simplefilter("default", Notice)
-    warnings.showwarning = lambda message, *_, **__: tell(f"note: {message}")
+    tell_once = cache(tell)  # Each task of a command may raise the same notice.
+    warnings.showwarning = lambda message, *_, **__: tell_once(f"note: {message}")
     bnctrl(prog_name="bnctrl")

@@ -1,5 +1,7 @@
 """The only code that imports a solver. Nothing here knows what a network is."""
 
+_MOST_EFFORT = 1 << 12
+
 
 class TooHard(Exception):
     """A computation outgrew its budget. `nodes` names the part of the problem that did."""
@@ -7,3 +9,10 @@ class TooHard(Exception):
     def __init__(self, nodes: frozenset[int] = frozenset()) -> None:
         super().__init__("the computation outgrew its budget")
         self.nodes = nodes
+
+
+def raised(effort: int) -> int:
+    """The next effort to try. Raises TooHard where no machine would have the memory."""
+    if effort > _MOST_EFFORT:
+        raise TooHard
+    return 2 * effort

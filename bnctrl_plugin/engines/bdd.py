@@ -70,16 +70,46 @@ class Diagrams(Logic[Bdd]):
     def renaming(self, levels: Iterable[tuple[int, int]]) -> BCDDSubstitution:
         return Bdd.make_substitution([(old, self._variables[new]) for old, new in levels])
 
+    def allocated(self) -> int:
+        """About how many nodes exist, garbage included."""
+        return self._manager.approx_num_inner_nodes()
+
     @contextmanager
     def session(self, nodes: frozenset[int] = frozenset()) -> Iterator[None]:
         """Run one computation about `nodes`, and report any overflow as theirs."""
-        if self._manager.approx_num_inner_nodes() > self._collect_at:
+        if self.allocated() > self._collect_at:
             self._manager.gc()
-            self._collect_at = 2 * self._manager.approx_num_inner_nodes() + _GARBAGE_NODES
+            self._collect_at = 2 * self.allocated() + _GARBAGE_NODES
         try:
             yield
         except (DDMemoryError, TooHard):
             raise TooHard(nodes) from None
+
+
+class Rationed(Logic[Bdd]):
+    """The operations of `Diagrams`, until they have made this many nodes. Then TooHard."""
+
+    def __init__(self, nodes: int) -> None:
+        self._logic = diagrams()
+        self._most = self._logic.allocated() + nodes
+        self.true, self.false = self._logic.true, self._logic.false
+
+    def negate(self, operand: Bdd) -> Bdd:
+        return ~operand
+
+    def all_of(self, operands: Sequence[Bdd]) -> Bdd:
+        return reduce(lambda x, y: self._checked(x & y), reversed(operands), self.true)
+
+    def parity(self, operands: Sequence[Bdd]) -> Bdd:
+        return reduce(lambda x, y: self._checked(x ^ y), reversed(operands), self.false)
+
+    def choose(self, condition: Bdd, then: Bdd, otherwise: Bdd) -> Bdd:
+        return self._checked(condition.ite(then, otherwise))
+
+    def _checked(self, result: Bdd) -> Bdd:
+        if self._logic.allocated() > self._most:
+            raise TooHard
+        return result
 
 
 class Allowance:

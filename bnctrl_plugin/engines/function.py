@@ -7,10 +7,13 @@ from functools import cached_property
 
 from ..logic import Logic, T
 from ..rule import Rule
-from .bdd import Bdd, decision_nodes, diagrams, exists_and, implies, pick
+from . import TooHard
+from .bdd import Bdd, Rationed, decision_nodes, diagrams, exists_and, implies, pick
 
 # The values of a group's members that force a function to 0, and those that force it to 1.
 Forcing = tuple[dict[int, int], dict[int, int]]
+
+_NODES_PER_RULE = 3_000_000
 
 
 class Function:
@@ -116,14 +119,40 @@ class Function:
         return pick(zero), pick(one)
 
 
+class Opaque(Function):
+    """Stands in for a function whose BDD is too large. It claims nothing, so only SAT sees in.
+
+    It may not depend on all of its arguments.
+    """
+
+    size, density, affine_offset = 1 << 62, 0.5, None
+
+    def __init__(self, arity: int) -> None:
+        self.arity, self.signs, self._restrictions = arity, (0,) * arity, {}
+
+    @property
+    def bdd(self) -> Bdd:  # type: ignore[override]
+        raise TooHard
+
+    def settable_by(self, arguments: tuple[int, ...]) -> bool:
+        return False
+
+    def forcing_group(self, offered: tuple[int, ...]) -> None:
+        return None
+
+
 def function_of(rule: Rule) -> tuple[Function, tuple[int, ...]]:
-    """A rule's function, and the position among the rule's inputs of each of its arguments."""
+    """A rule's function, and the position among the rule's inputs of each of its arguments.
+
+    Raises TooHard.
+    """
     logic = diagrams()
     order = rule.decision_order()
     variables = logic.variables(len(order))
     level_of = {position: level for level, position in enumerate(order)}
     with logic.session():
-        bdd = rule.build(logic, [variables[level_of[x]] for x in range(len(order))])
+        operands = [variables[level_of[x]] for x in range(len(order))]
+        bdd = rule.build(Rationed(_NODES_PER_RULE), operands)
         function, essential = _on_essential_levels(bdd)
     return function, tuple(order[level] for level in essential)
 

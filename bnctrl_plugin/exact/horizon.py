@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 
 from ..analysis import Analysis
@@ -69,13 +69,13 @@ class JourneySolver:
         """A plan that never flips a node of `free`."""
         return self.find(range(self.steps + 1), self.unrolling.idle(free))
 
-    def cores(self, free: frozenset[int], effort: int = 1) -> list[frozenset[int]]:
+    def cores(self, free: frozenset[int], effort: int = 1) -> Iterator[frozenset[int]]:
         """Disjoint sets within `free`, of each of which any plan flips a node."""
-        cores: list[frozenset[int]] = []
-        while all(cores) and self.plan(free) is None:
-            cores.append(self.unrolling.blame([self.formula.any_of(self._arrivals)]))
-            free -= cores[-1]
-        return cores
+        while self.plan(free) is None:
+            yield (core := self.unrolling.blame([self.formula.any_of(self._arrivals)]))
+            if not core:
+                return
+            free -= core
 
     def _stays(self, flips: Flips, afterwards: Unrolling) -> bool:
         *_, state = self._dynamics.replay(self.journey.initial, flips)

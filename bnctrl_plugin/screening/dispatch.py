@@ -62,10 +62,8 @@ def run_batch(
                 except InputError as error:
                     record(name, "", {"status": "bad input", "message": error})
                     continue
-                digest, row = (
-                    f"sha256:{hashlib.sha256(data).hexdigest()[:16]}",
-                    table.rows.get(name),
-                )
+                digest = f"sha256:{hashlib.sha256(data).hexdigest()[:16]}"
+                row = table.rows.get(name)
                 if row and row["digest"] == digest and (row["status"] in _FINAL or not retry):
                     bar.update()
                 else:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from math import inf
 from typing import Protocol
 
-from ..engines import TooHard
+from ..engines import TooHard, raised
 from ..engines.hitting import HittingSets
 from .constraints import Constraints
 from .cover import Cover
@@ -22,7 +22,7 @@ _MOST_UNDECIDED = 3
 
 
 class Oracle(Protocol):
-    def cores(self, free: Nodes, effort: int) -> list[Nodes]:
+    def cores(self, free: Nodes, effort: int) -> Iterable[Nodes]:
         """Sets within `free` of which a solution must hold a node; none if all may stay free.
 
         It may raise TooHard, and then do better with more `effort`. 0 is a first look.
@@ -60,6 +60,8 @@ class Search:
         self._cores: dict[Nodes, None] = {}
         self._hitting = HittingSets(constraints.costs, lambda cost: self.learn(Bound(cost)))
         self._cover = Cover(constraints.costs, self._rng)
+        # A bound at no cost: each core is charged what all of its nodes have left to pay.
+        self._charged, self._uncharged = 0, list(constraints.costs)
         self._effort = 1
         self._stride = 1  # How far below the best cost the local search aims.
         self._hard: Nodes = frozenset()  # The part of the last candidate that was too hard.
@@ -76,6 +78,8 @@ class Search:
         """Take in a proved fact."""
         if self._accept(finding):
             self._report(finding)
+            if self._charged > self.lower:
+                self.learn(Bound(self._charged))
 
     def run(self, method: str = "exact", prove: bool = True) -> Solution:
         """Search until the bounds meet. Without `prove`, leave lower bounds to another process."""
@@ -133,24 +137,29 @@ class Search:
                 self._cores[usable] = None
                 self._hitting.add(usable)
                 self._cover.add_core(usable)
+                charge = min(self._uncharged[node] for node in usable)
+                self._charged += charge
+                for node in usable:
+                    self._uncharged[node] -= charge
         return is_new
 
     def _test(self, nodes: Nodes, effort: int) -> bool | None:
         """Ask the oracle about a candidate and learn from it. None means that it gave up."""
+        works = True
         try:
-            cores = self._oracle.cores(self._everything - nodes, effort)
+            for core in self._oracle.cores(self._everything - nodes, effort):
+                works = False
+                self.learn(Core(core))
         except TooHard as error:
             self._hard = (error.nodes or self._everything - nodes) - self._constraints.excluded
             return None
-        for core in cores:
-            self.learn(Core(core))
-        if not cores:
+        if works:
             self.learn(Solution(nodes, self._method))
-        return not cores
+        return works
 
     def _decide(self, nodes: Nodes) -> bool:
         while (verdict := self._test(nodes, self._effort)) is None:
-            self._effort *= 2
+            self._effort = raised(self._effort)
         return verdict
 
     def _repair(self, candidate: Nodes) -> Nodes | None:
@@ -192,7 +201,7 @@ class Search:
                 cover.add_core(self._hard)  # Not a core, so it only steers the local search.
 
     def _try_harder(self) -> None:
-        self._effort *= 2
+        self._effort = raised(self._effort)
         self._cover = Cover(self._constraints.costs, self._rng)
         for core in self._cores:
             self._cover.add_core(core)

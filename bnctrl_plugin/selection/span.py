@@ -4,7 +4,7 @@ import random
 from itertools import islice
 
 from ..problems import SelectionProblem
-from ..search.findings import Bound, Solution
+from ..search.findings import Bound, Core, Solution
 from ..structure.generators import invariant_factor_bound, promising_sets
 from ..structure.krylov import transition
 
@@ -17,6 +17,10 @@ class Span:
     def select(self, problem: SelectionProblem) -> Solution:
         analysis, wanted, search = problem.analysis, problem.constraints, problem.search
         matrix, _ = transition(analysis, affine=True)
+        for core in problem.oracle.single_cores():
+            search.learn(Core(core))
+        if search.settled:
+            return search.run()
         rng = random.Random(problem.seed)
         guesses = promising_sets(matrix, sorted(analysis.others(wanted.excluded)), wanted, rng)
         for number, guess in enumerate(islice(guesses, _GUESSES)):

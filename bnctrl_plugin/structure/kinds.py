@@ -7,13 +7,15 @@ from typing import Any
 
 from .. import registry
 from ..analysis import Analysis
-from ..engines.function import Function, Meaning
+from ..engines.function import Function, Meaning, Opaque
 from ..errors import NotApplicable
 from ..rule import Rule
 
 
 def recognised(function: Function, family: Any) -> Rule | None:
     """The function as a rule of this family, on inputs named by their position."""
+    if isinstance(function, Opaque):
+        return None
     rule: Rule | None = family.recognise(Meaning(function, list(map(str, range(function.arity)))))
     return rule
 

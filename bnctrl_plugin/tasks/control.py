@@ -10,7 +10,7 @@ from typing import Any
 
 from .. import registry
 from ..analysis import Analysis
-from ..engines import TooHard
+from ..engines import TooHard, raised
 from ..errors import BnctrlError, Impossible, InputError, NotApplicable, listing
 from ..exact.obstacle import Obstacle
 from ..exact.oracle import ControlOracle
@@ -19,7 +19,7 @@ from ..problems import SelectionProblem, SteeringProblem
 from ..results import Verdict, Witness
 from ..runtime.child import Channel
 from ..search.constraints import Constraints
-from ..search.findings import Alternative, Bound, Core, Route, Solution
+from ..search.findings import Alternative, Core, Route, Solution
 from ..search.implicit import Blocked, Search
 from ..states import read_nodes
 from ..structure.forest import find_forest
@@ -148,7 +148,7 @@ def _decide(
         try:
             return "span" if is_affine else "exact", oracle.obstacle(free, effort)
         except TooHard:
-            effort *= 4
+            effort = raised(2 * effort)
 
 
 def _proved(problem: SelectionProblem, method: str, names: Any) -> Solution:
@@ -164,15 +164,12 @@ def _proved(problem: SelectionProblem, method: str, names: Any) -> Solution:
 
 def _quick_bound(problem: SelectionProblem) -> None:
     """A lower bound for a method that proves none: the nodes that every set holds, or one node."""
-    wanted, forced = problem.constraints, set(problem.constraints.required)
     for core in problem.oracle.single_cores():
         problem.search.learn(Core(core))
-        forced |= core
-    problem.search.learn(Bound(wanted.cost(forced)))
-    if not forced and problem.analysis.size <= _LARGEST_TRIED_BARE:
+    if not problem.search.lower and problem.analysis.size <= _LARGEST_TRIED_BARE:
         with suppress(TooHard):
-            if problem.oracle.obstacle(problem.analysis.others(())):
-                problem.search.learn(Bound(min(wanted.costs)))
+            if obstacle := problem.oracle.obstacle(problem.analysis.others(()), 0):
+                problem.search.learn(Core(obstacle.nodes))
 
 
 def _blocked(

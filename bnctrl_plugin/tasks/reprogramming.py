@@ -75,6 +75,10 @@ def reprogram(
             channel.report(route)
 
     search = Search(solver, constraints, report, seed)
+    updated = network._dynamics.step(journey.initial)
+    wrong = frozenset(x for x, value in journey.targets[0].items() if updated[x] != value)
+    if steps and not journey.stay and wrong.isdisjoint(constraints.excluded):
+        search.learn(Solution(wrong | constraints.required, "exact"))  # Flips them all at once.
     try:
         best = search.run()
     except Blocked as blocked:

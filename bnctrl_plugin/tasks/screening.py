@@ -32,17 +32,12 @@ def row(
         try:
             network = load(decode(data, name) + "\n", **reader_options)
             cells["size"] = len(network)
-            limits = {
-                "time_limit": max(0, seconds + started - time.monotonic()),
-                "memory_limit": gigabytes,
-            }
-            content = getattr(import_module("bnctrl_plugin"), verb)(
-                network, **options, **limits
-            ).to_json()
+            left = max(0, seconds + started - time.monotonic())
+            ask = getattr(import_module("bnctrl_plugin"), verb)
+            content = ask(network, **options, time_limit=left, memory_limit=gigabytes).to_json()
             cells |= {key: content.get(key) for key in ("lower_bound", "optimal")}
-            cells["control_nodes"] = (
-                len(content["nodes"]) if verb not in ("info", "attractors") else None
-            )
+            if verb not in ("info", "attractors"):
+                cells["control_nodes"] = len(content["nodes"])
             cells["result"] = json.dumps(content)
             status, message = _status(content), content.get("reason", "")
         except Impossible as error:
@@ -63,8 +58,5 @@ def _status(content: dict[str, Any]) -> str:
         return "undecided"
     if False in answers:
         return "impossible"
-    return (
-        "partial"
-        if content.get("optimal") is False or content.get("complete", True) is None
-        else "ok"
-    )
+    is_cut_short = content.get("optimal") is False or content.get("complete", True) is None
+    return "partial" if is_cut_short else "ok"

@@ -73,11 +73,10 @@ def _read_plan(network: Network, content: Any, nested: bool = False) -> Plan:
         raise InputError("the plan is for another model: the nodes are the same, the rules are not")
     flips = []
     for step, names in enumerate(content["flips"]):
-        if not isinstance(names, list) or len(read_nodes(network, names, f"step {step}")) < len(
-            names
-        ):
+        flipped = read_nodes(network, names, f"step {step}")
+        if not isinstance(names, list) or len(flipped) < len(names):
             raise InputError(f"step {step}: expected a list of different nodes")
-        flips.append(tuple(network.nodes[network.index(name)] for name in names))
+        flips.append(tuple(network.nodes[node] for node in flipped))
     others = () if nested else content.get("alternatives", ())
     return Plan(
         network,
