@@ -31,6 +31,7 @@ def test_every_set_of_small_networks(as_if_large, monkeypatch):
         monkeypatch.setattr(oracle, "_SMALL_GROUP", 0)
         monkeypatch.setattr(connectivity, "_FORWARD_THRIFT", 1e12)
         monkeypatch.setattr(onto, "_WORTH_SIMPLIFYING", 0)
+        monkeypatch.setattr(onto, "_WORTH_SAMPLING", 0)
     for seed in seeds(150):
         model = random_model(seed, largest=6)
         analysis = Analysis(bnctrl.load(model.rules))

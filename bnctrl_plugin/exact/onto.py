@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import random
 from dataclasses import dataclass
 
 from ..analysis import Wiring
@@ -9,6 +10,8 @@ from ..engines.bdd import Allowance, Bdd, diagrams, exists_and, pick
 from .tree import elimination_tree
 
 _WORTH_SIMPLIFYING = 100
+_WORTH_SAMPLING = 1000
+_SAMPLES = 12
 
 
 @dataclass
@@ -58,23 +61,36 @@ def missing_pattern(wiring: Wiring, nodes: frozenset[int], budget: float) -> dic
                     x: values[output_level[x]] for x in relation.open if output_level[x] in values
                 }
             if cluster.closed and cluster.shared and bdd.node_count() > _WORTH_SIMPLIFYING:
-                _keep_hardest(relation, {x: variables[output_level[x]] for x in relation.open})
+                outputs = {x: variables[output_level[x]] for x in relation.open}
+                _keep_hardest(relation, outputs, sorted(input_level[x] for x in cluster.shared))
             stack.append(relation)
     return None
 
 
-def _keep_hardest(relation: _Relation, outputs: dict[int, Bdd]) -> None:
+def _keep_hardest(relation: _Relation, outputs: dict[int, Bdd], inputs: list[int]) -> None:
+    # Most nodes have no harder value, and a few values of the inputs show that far more cheaply.
+    is_large = relation.bdd.node_count() > _WORTH_SAMPLING
+    samples = _samples(inputs) if is_large else diagrams().false
+    sampled = relation.bdd & samples
     relation.open = []
     for node, output in outputs.items():
-        on = exists_and(relation.bdd, output, output)
-        off = exists_and(relation.bdd, ~output, output)
-        if on == off:
-            continue
-        both = on & off
-        if both in (on, off):
-            relation.bdd = both
-            relation.fixed[node] = int(both == on)
-        else:
+        if not (_harder_values(sampled, output) and (hard := _harder_values(relation.bdd, output))):
             relation.open.append(node)
+        elif len(hard) == 1:
+            relation.fixed[node], relation.bdd = hard.popitem()
+            sampled = relation.bdd & samples
     if relation.bdd.valid():
         relation.fixed = {}
+
+
+def _harder_values(relation: Bdd, output: Bdd) -> dict[int, Bdd]:
+    """Each value of `output` that is never easier than the other, and the relation given it."""
+    given = [exists_and(relation, literal, output) for literal in (~output, output)]
+    both = given[0] & given[1]
+    return {value: both for value in (0, 1) if given[value] == both}
+
+
+def _samples(levels: list[int]) -> Bdd:
+    logic, rng = diagrams(), random.Random(0)
+    points = [{level: rng.getrandbits(1) for level in levels} for _ in range(_SAMPLES)]
+    return logic.any_of([logic.pattern(point) for point in points])

@@ -137,7 +137,8 @@ class ControlOracle:
         periodic = []
         for group in feedback_kernel(self._analysis, free):
             try:
-                outcome = self._connected.get(group, effort)
+                # With the first step undecided, only a quick refutation is of any use.
+                outcome = self._connected.get(group, 0 if hard else effort)
             except TooHard as error:
                 hard = hard or error
                 continue
