@@ -19,6 +19,7 @@ _FIRST_CONFLICTS = 10_000
 _FIRST_MOVES = 30
 _MOST_MOVES = 1000
 _MOST_UNDECIDED = 3
+_AFFORDABLE_EFFORT = 16  # Beyond this, effort rises only when nothing else makes progress.
 
 
 class Oracle(Protocol):
@@ -63,6 +64,7 @@ class Search:
         # A bound at no cost: each core is charged what all of its nodes have left to pay.
         self._charged, self._uncharged = 0, list(constraints.costs)
         self._effort = 1
+        self._given_up = 0  # Candidates left undecided at this effort since the last solution.
         self._stride = 1  # How far below the best cost the local search aims.
         self._hard: Nodes = frozenset()  # The part of the last candidate that was too hard.
         self._method = "exact"
@@ -103,7 +105,10 @@ class Search:
             self._explore(2 * known + 50, moves)
             moves = min(2 * moves, _MOST_MOVES)
             is_stalled = (len(self._cores), self.upper) == (known, upper)
-            if is_stalled and undecided is not None and self._test(undecided, self._effort) is None:
+            is_too_frugal = self._given_up >= _MOST_UNDECIDED and self._effort < _AFFORDABLE_EFFORT
+            if is_too_frugal or (
+                is_stalled and undecided is not None and self._test(undecided, self._effort) is None
+            ):
                 self._try_harder()
         return self.best
 
@@ -152,8 +157,10 @@ class Search:
                 self.learn(Core(core))
         except TooHard as error:
             self._hard = (error.nodes or self._everything - nodes) - self._constraints.excluded
+            self._given_up += effort > 0
             return None
         if works:
+            self._given_up = 0
             self.learn(Solution(nodes, self._method))
         return works
 
@@ -201,7 +208,7 @@ class Search:
                 cover.add_core(self._hard)  # Not a core, so it only steers the local search.
 
     def _try_harder(self) -> None:
-        self._effort = raised(self._effort)
+        self._effort, self._given_up = raised(self._effort), 0
         self._cover = Cover(self._constraints.costs, self._rng)
         for core in self._cores:
             self._cover.add_core(core)
