@@ -45,8 +45,8 @@ class Matrix:
         return self._columns[position]
 
     def times(self, value: int) -> int:
-        if self.size > 8 * _SPARSE_VECTOR and value.bit_count() > _SPARSE_VECTOR:
-            return self._times_dense(value)
+        if self._is_dense(value):
+            return self._dense_powers(value, 1)[0]
         product = 0
         for position in ones(value):
             product ^= self.column(position)
@@ -56,29 +56,41 @@ class Matrix:
         """v, Av, A²v, ... up to `length` vectors."""
         vectors = [start]
         while len(vectors) < length:
+            if self._is_dense(vectors[-1]):
+                return vectors + self._dense_powers(vectors[-1], length - len(vectors))
             vectors.append(self.times(vectors[-1]))
         return vectors
 
+    def _is_dense(self, value: int) -> bool:
+        return self.size > 8 * _SPARSE_VECTOR and value.bit_count() > _SPARSE_VECTOR
+
     @cached_property
     def _gathers(self) -> tuple[Any, list[tuple[int, int]]]:
-        """The first ones of each row as index arrays, and the rest of any longer row."""
+        """The first ones of each row as index arrays, and the rest of any longer row.
+
+        One more coordinate, always 0, pads the short rows.
+        """
         import numpy as np
 
         width = min(max(1, *map(len, self.rows)), _GATHERED_COLUMNS)
-        padded = [[*row[:width], *[self.size] * (width - len(row))] for row in self.rows]
+        padded = [[*row[:width], *[self.size] * (width - len(row))] for row in (*self.rows, ())]
         rests = [(k, vector(row[width:])) for k, row in enumerate(self.rows) if len(row) > width]
         return np.ascontiguousarray(np.array(padded, np.intp).T), rests
 
-    def _times_dense(self, value: int) -> int:
+    def _dense_powers(self, value: int, count: int) -> list[int]:
+        """Av, A²v, ..., with one byte for each coordinate along the way."""
         import numpy as np
 
         gathers, rests = self._gathers
         packed = np.frombuffer(value.to_bytes(self.size // 8 + 1, "little"), np.uint8)
-        unpacked = np.unpackbits(packed, bitorder="little")
-        bits = np.bitwise_xor.reduce(unpacked.take(gathers))
-        for number, rest in rests:
-            bits[number] ^= (value & rest).bit_count() & 1
-        return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
+        bits, powers = np.unpackbits(packed, bitorder="little"), []
+        for _ in range(count):
+            bits = np.bitwise_xor.reduce(bits.take(gathers))
+            for number, rest in rests:
+                bits[number] ^= (value & rest).bit_count() & 1
+            value = int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
+            powers.append(value)
+        return powers
 
 
 class Basis:
