@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import compileall
 from pathlib import Path
 
 from . import peers, published, synthetic
@@ -31,6 +32,8 @@ def main() -> None:
     if needing_models & set(chosen) and not (given.folder and given.folder.is_dir()):
         parser.error("give a folder of models")
     results.mkdir(exist_ok=True)
+    for package in ("bnctrl_plugin", "adapters"):  # As pip has done for the peers.
+        compileall.compile_dir(results.parent.parent / package, quiet=1)
     print("| Work | Measured |\n|---|---|")
     for part in chosen:
         for work, measured in parts[part]():

@@ -22,14 +22,9 @@ Row = tuple[str, str]  # The work, and what was measured.
 BNCTRL = [sys.executable, "-m", "bnctrl_plugin"]
 
 
-def timed(work: Callable[[], T], repeats: int = 1) -> tuple[T, float]:
-    """The result, and the seconds of the fastest run."""
-    seconds = []
-    for _ in range(repeats):
-        started = time.perf_counter()
-        result = work()
-        seconds.append(time.perf_counter() - started)
-    return result, min(seconds)
+def timed(work: Callable[[], T]) -> tuple[T, float]:
+    started = time.perf_counter()
+    return work(), time.perf_counter() - started
 
 
 def command(*arguments: object) -> Any:

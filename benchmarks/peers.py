@@ -5,7 +5,7 @@ from __future__ import annotations
 import ctypes.util
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -18,6 +18,7 @@ from bnctrl_plugin import paper
 from .measure import Row, command, timed
 
 _SMALL_MODEL = Path(__file__).parent.parent / "examples" / "budding_yeast.bnet"
+_XOR_SET_SIZES = (1, 16, 1024)
 
 
 def cana() -> Iterator[Row]:
@@ -57,20 +58,30 @@ def gf2(results: Path) -> Iterator[Row]:
 
     work = "`bnctrl check` on 8,192 XOR nodes, beside M4RI's rank"
     if library := ctypes.util.find_library("m4ri"):
-        theirs = min(_m4ri_seconds(library, 8192) for _ in range(5))
-        ours = {size: _xor_check_seconds(8192, size, results) for size in (1, 16, 1024)}
-        ratios = ", ".join(f"{x / theirs:.1f} with {size:,}" for size, x in ours.items())
+        peer = partial(_m4ri_seconds, library, 8192)
+        theirs, *ours = _fastest_in_turns([peer, *_xor_checks(8192, results)], 7)
+        ratios = ", ".join(f"{x / theirs:.1f} with {k:,}" for k, x in zip(_XOR_SET_SIZES, ours))
         yield work, f"times as long, by control nodes: {ratios} ({theirs:.2f} s for M4RI)"
     else:
         yield work, "not measured: install libm4ri-dev"
-    field = galois.GF(2)
-    np.linalg.matrix_rank(field.Random((64, 64), seed=0))  # Compiles its kernels.
-    _, theirs = timed(partial(np.linalg.matrix_rank, field.Random((4096, 4096), seed=0)))
-    ours = max(_xor_check_seconds(4096, size, results) for size in (1, 16, 1024))
+    matrix = galois.GF(2).Random((4096, 4096), seed=0)
+    np.linalg.matrix_rank(matrix[:64, :64])  # Compiles its kernels.
+    peer = partial(_seconds, np.linalg.matrix_rank, matrix)
+    theirs, *ours = _fastest_in_turns([peer, *_xor_checks(4096, results)], 5)
+    ratios = ", ".join(f"{theirs / x:.0f} with {k:,}" for k, x in zip(_XOR_SET_SIZES, ours))
     yield (
-        "The slowest of those on 4,096, beside galois's rank",
-        f"{theirs / ours:.0f} times faster ({theirs:.0f} s for galois)",
+        "The same on 4,096, beside galois's rank",
+        f"times faster, by control nodes: {ratios} ({theirs:.0f} s for galois)",
     )
+
+
+def _fastest_in_turns(clocks: list[Callable[[], float]], rounds: int) -> list[float]:
+    """Taking turns spreads a slow spell of the machine over all sides of a ratio."""
+    return [min(times) for times in zip(*[[clock() for clock in clocks] for _ in range(rounds)])]
+
+
+def _seconds(work: Callable[..., object], *arguments: object) -> float:
+    return timed(partial(work, *arguments))[1]
 
 
 def _m4ri_seconds(library: str, size: int) -> float:
@@ -83,16 +94,19 @@ def _m4ri_seconds(library: str, size: int) -> float:
     return seconds
 
 
-def _xor_check_seconds(size: int, controlled: int, results: Path) -> float:
+def _xor_checks(size: int, results: Path) -> list[Callable[[], float]]:
     network = paper.random_network("xor", size, 3).network
     bnctrl.save(network, path := results / "xor.bnet")
-    nodes = ",".join(network.nodes[:controlled])
-    verdict, seconds = timed(lambda: command("check", path, "--nodes", nodes), repeats=5)
-    assert verdict["controllable"] is not None
-    return seconds
+
+    def check(controlled: int) -> None:
+        verdict = command("check", path, "--nodes", ",".join(network.nodes[:controlled]))
+        assert verdict["controllable"] is not None
+
+    return [partial(_seconds, check, controlled) for controlled in _XOR_SET_SIZES]
 
 
 def start_up() -> Iterator[Row]:
-    _, ours = timed(lambda: command("info", _SMALL_MODEL), repeats=20)
-    _, theirs = timed(lambda: subprocess.check_call([sys.executable, "-c", "import numpy"]), 20)
+    info = partial(_seconds, command, "info", _SMALL_MODEL)
+    numpy = partial(_seconds, subprocess.check_call, [sys.executable, "-c", "import numpy"])
+    ours, theirs = _fastest_in_turns([info, numpy], 20)
     yield "`bnctrl info` beside `import numpy`", f"{ours / theirs:.1f} times as long ({ours:.2f} s)"
