@@ -124,3 +124,9 @@ def test_deep_and_long_rules_go_through_the_verbs_and_back_out():
     for format in ("bnet", "json", "sbml"):
         again = bnctrl.load(bnctrl.convert(network, format))
         assert again._dynamics.fingerprint == network._dynamics.fingerprint
+
+
+def test_a_notice_points_at_the_callers_line():
+    with pytest.warns(Notice) as notices:
+        bnctrl.check("Rb & friends\ntargets, factors\nRb, RB\n", "RB")
+    assert [x.filename for x in notices] == [__file__] * 2
