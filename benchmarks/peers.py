@@ -67,11 +67,17 @@ def gf2(results: Path) -> Iterator[Row]:
     matrix = galois.GF(2).Random((4096, 4096), seed=0)
     np.linalg.matrix_rank(matrix[:64, :64])  # Compiles its kernels.
     peer = partial(_seconds, np.linalg.matrix_rank, matrix)
-    theirs, *ours = _fastest_in_turns([peer, *_xor_checks(4096, results)], 5)
+    network = paper.random_network("xor", 4096, 3).network
+    call = partial(_seconds, bnctrl.check, network, network.nodes[:1])
+    theirs, in_process, *ours = _fastest_in_turns([peer, call, *_xor_checks(4096, results)], 5)
     ratios = ", ".join(f"{theirs / x:.0f} with {k:,}" for k, x in zip(_XOR_SET_SIZES, ours))
     yield (
         "The same on 4,096, beside galois's rank",
         f"times faster, by control nodes: {ratios} ({theirs:.0f} s for galois)",
+    )
+    yield (
+        "The call alone, as galois is timed, with 1 control node",
+        f"{theirs / in_process:.0f} times faster",
     )
 
 
