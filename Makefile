@@ -11,7 +11,9 @@ demo: .venv/with-core
 	@echo
 	$(BIN)/bnctrl steer $(MODEL) --from 'Cdh1=1,Sic1=1,*=0' --to 'Clb1_2=1,Mcm1_SFF=1,Cdc20_Cdc14=1,*=0'
 
+# The tests start hundreds of processes, which should not each compile the source.
 test: .venv/with-test
+	$(BIN)/python -m compileall -q bnctrl_plugin adapters
 	$(BIN)/python -m pytest -n 2
 
 lint: .venv/with-test
