@@ -4,7 +4,7 @@ import pytest
 
 import bnctrl_plugin as bnctrl
 from bnctrl_plugin.analysis import Analysis
-from bnctrl_plugin.exact import connectivity, onto, oracle
+from bnctrl_plugin.exact import ancestry, connectivity, onto, oracle
 
 from .brute_force import affine_model, random_model, seeds
 
@@ -25,13 +25,15 @@ def test_verdicts_witnesses_and_cores_match_the_definition(make, method):
                 assert not model.controls(model.states[-1] & ~model.mask(verdict.core))
 
 
-@pytest.mark.parametrize("as_if_large", [False, True])
-def test_every_set_of_small_networks(as_if_large, monkeypatch):
+@pytest.mark.parametrize(("as_if_large", "guess"), [(False, False), (True, False), (True, True)])
+def test_every_set_of_small_networks(as_if_large, guess, monkeypatch):
     if as_if_large:  # Lets the shortcuts for large groups run on networks that can be enumerated.
         monkeypatch.setattr(oracle, "_SMALL_GROUP", 0)
         monkeypatch.setattr(connectivity, "_FORWARD_THRIFT", 1e12)
         monkeypatch.setattr(onto, "_WORTH_SIMPLIFYING", 0)
         monkeypatch.setattr(onto, "_WORTH_SAMPLING", 0)
+    if guess:  # A case of its own, as guesses would find the gaps before the BDDs could.
+        monkeypatch.setattr(ancestry, "_SMALL_GROUP", 0)
     for seed in seeds(150):
         model = random_model(seed, largest=6)
         analysis = Analysis(bnctrl.load(model.rules))
