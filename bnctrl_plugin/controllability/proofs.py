@@ -10,10 +10,10 @@ from typing import Any
 from ..engines import doubled_effort
 from ..engines.compiled import CompiledNetwork
 from ..engines.elimination import elimination_tree
-from ..engines.gf2 import span_by_power
 from ..errors import NotApplicable, TooHard
 from ..model.states import named
-from .decision.linear import affine_map
+from .decision.connectivity import Period
+from .decision.linear import linear_connectivity
 from .decision.obstacle import Obstacle
 from .decision.one_step import OneStep
 from .decision.oracle import ControlOracle
@@ -84,9 +84,10 @@ def proof_of(
             },
         }
     if compiled.all_affine(uncontrolled):
-        matrix, offset, inputs = affine_map(compiled, uncontrolled)
         # With a negation, a short cycle can make up for what the span lacks.
-        if not offset or len(span_by_power(matrix, inputs)[0]) == len(uncontrolled):
+        is_plain = not any(compiled.functions[node].affine_offset for node in uncontrolled)
+        found = None if is_plain else linear_connectivity(compiled, uncontrolled)
+        if not isinstance(found, Period) or found.length == 1:
             return {"kind": "span"}
     if steps:
         return {"kind": "within steps", "order": names(_order(compiled, uncontrolled))}

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import accumulate
 from typing import Any
 
 X_PLUS_1 = 0b11
@@ -15,8 +16,8 @@ X_PLUS_1 = 0b11
 _SPARSE_VECTOR = 48
 _LARGE_RANK = 1200
 _LARGE_BATCH = 128
-# Every row is padded to this many ones; longer rows finish one by one.
-_GATHERED_COLUMNS = 8
+# Rows are padded to one length, which at most one in this many exceeds.
+_LONG_ROWS = 10
 
 
 def vector(ones: Iterable[int]) -> int:
@@ -66,33 +67,55 @@ class Matrix:
     def _is_dense(self, value: int) -> bool:
         return self.size > 8 * _SPARSE_VECTOR and value.bit_count() > _SPARSE_VECTOR
 
-    @cached_property
-    def _gathers(self) -> tuple[Any, list[tuple[int, int]]]:
-        """The first ones of each row as index arrays, and the rest of any longer row.
+    def transposed(self) -> Matrix:
+        return Matrix(self._column_rows)
 
-        One more coordinate, always 0, pads the short rows.
+    def times_lanes(self, lanes: Any) -> Any:
+        """The products with several vectors: bit j of entry i is coordinate i of vector j.
+
+        The array has one more entry, always 0, which pads the short rows.
         """
         import numpy as np
 
-        width = min(max(1, *map(len, self.rows)), _GATHERED_COLUMNS)
+        gathers, long_rows, rests, starts = self._gathers
+        product = np.bitwise_xor.reduce(lanes.take(gathers, mode="wrap"))
+        if len(long_rows):
+            product[long_rows] ^= np.bitwise_xor.reduceat(lanes.take(rests), starts)
+        return product
+
+    @cached_property
+    def _gathers(self) -> tuple[Any, ...]:
+        """The first ones of all rows side by side, and the rests of the longer rows end to end."""
+        import numpy as np
+
+        width = max(1, sorted(map(len, self.rows))[self.size - 1 - self.size // _LONG_ROWS])
         padded = [[*row[:width], *[self.size] * (width - len(row))] for row in (*self.rows, ())]
-        rests = [(k, vector(row[width:])) for k, row in enumerate(self.rows) if len(row) > width]
-        return np.ascontiguousarray(np.array(padded, np.intp).T), rests
+        rests = {k: row[width:] for k, row in enumerate(self.rows) if len(row) > width}
+        starts = [*accumulate(map(len, rests.values()), initial=0)][:-1]
+        parts = list(zip(*padded)), list(rests), [x for row in rests.values() for x in row], starts
+        return tuple(np.array(part, np.intp) for part in parts)
 
     def _dense_powers(self, value: int, count: int) -> list[int]:
         """Av, A²v, ..., with one byte for each coordinate along the way."""
-        import numpy as np
-
-        gathers, rests = self._gathers
-        packed = np.frombuffer(value.to_bytes(self.size // 8 + 1, "little"), np.uint8)
-        bits, powers = np.unpackbits(packed, bitorder="little"), []
+        bits, powers = unpacked(value, self.size + 1), []
         for _ in range(count):
-            bits = np.bitwise_xor.reduce(bits.take(gathers))
-            for number, rest in rests:
-                bits[number] ^= (value & rest).bit_count() & 1
-            value = int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
-            powers.append(value)
+            powers.append(packed_bits(bits := self.times_lanes(bits)))
         return powers
+
+
+def unpacked(value: int, size: int) -> Any:
+    """A vector as an array with a byte for each coordinate."""
+    import numpy as np
+
+    data = np.frombuffer(value.to_bytes(size // 8 + 1, "little"), np.uint8)
+    return np.unpackbits(data, count=size, bitorder="little")
+
+
+def packed_bits(array: Any) -> int:
+    """The vector of an array's non-zero entries, row by row."""
+    import numpy as np
+
+    return int.from_bytes(np.packbits(array, bitorder="little").tobytes(), "little")
 
 
 class Basis:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from operator import itemgetter
 
@@ -12,6 +12,8 @@ from .rule import Rule
 
 # Fewer rules of one shape are quicker one by one.
 _SMALLEST_BATCH = 8
+# From this many nodes numpy repays its import within a few hundred steps.
+_SMALLEST_ARRAY = 2000
 
 
 class Dynamics:
@@ -33,19 +35,19 @@ class Dynamics:
                 single += names
             else:
                 logic = Bits(int.from_bytes(b"\1" * len(names), "little"))
-                columns = [itemgetter(*column) for column in zip(*reads)]
+                columns = list(map(_picker, zip(*reads)))
                 self._batches.append((rules[names[0]], logic, columns, len(names)))
                 batched += names
         computed_at = {name: index for index, name in enumerate(batched + single)}
-        self._node_order = [computed_at[name] for name in rules]
+        self._in_node_order = _picker([computed_at[name] for name in rules])
 
     def step(self, state: bytes) -> bytes:
         values = bytearray()
         for rule, logic, columns, size in self._batches:
-            operands = [int.from_bytes(bytes(column(state)), "little") for column in columns]
+            operands = [int.from_bytes(column(state), "little") for column in columns]
             values += rule.build(logic, operands).to_bytes(size, "little")
         values.extend(rule.build(ONE_BIT, [state[x] for x in read]) for rule, read in self._singles)
-        return bytes(map(values.__getitem__, self._node_order))
+        return self._in_node_order(values)
 
     def replay(self, initial: bytes, flips: Iterable[Iterable[int]]) -> Iterator[bytes]:
         """The states x(0), x(1), ... of x(t+1) = F(x(t)) xor u(t)."""
@@ -93,3 +95,14 @@ class Dynamics:
             value = rule.build(logic, [samples[x] for x in rule.inputs])
             digest.update(samples[name].to_bytes(32, "big") + value.to_bytes(32, "big"))
         return digest.hexdigest()[:16]
+
+
+def _picker(positions: Sequence[int]) -> Callable[[bytes | bytearray], bytes]:
+    """A function that gives the bytes at these positions."""
+    if len(positions) < _SMALLEST_ARRAY:
+        pick = itemgetter(*positions, 0)  # One more, so that it always gives a tuple.
+        return lambda state: bytes(pick(state))[:-1]
+    import numpy as np
+
+    array = np.array(positions)
+    return lambda state: np.frombuffer(state, np.uint8).take(array).tobytes()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 from ...engines.compiled import CompiledNetwork
 from ...engines.gf2 import (
@@ -17,6 +17,7 @@ from ...engines.gf2 import (
     vector,
     without_root_one,
 )
+from ...engines.wiedemann import SMALLEST_SPARSE, small_quotients
 from .connectivity import Period
 from .obstacle import Obstacle, unproducible
 
@@ -50,18 +51,32 @@ def linear_connectivity(compiled: CompiledNetwork, nodes: frozenset[int]) -> Per
     exactly when that quotient is a single cycle, whose length is then the period.
     """
     matrix, offset, inputs = affine_map(compiled, nodes)
+
+    def described(outcome: int | tuple[int, int], lift: Callable[[int], int]) -> Period | Obstacle:
+        if isinstance(outcome, int):
+            return Period(outcome, _pattern(nodes, 0), _pattern(nodes, offset))
+        return Obstacle(nodes, "unreachable", *(_pattern(nodes, lift(x)) for x in outcome))
+
+    if matrix.size >= SMALLEST_SPARSE and inputs:
+        # Two bits can count by themselves, but three or more that no signal affects cannot.
+        if len(alone := nodes - _downstream_of_others(compiled, nodes)) > 2:
+            return linear_connectivity(compiled, alone)
+        for part in small_quotients(matrix, inputs):
+            outcome = _cycle(part.matrix, part.project(offset), [*map(part.project, inputs)])
+            if part.is_faithful or not isinstance(outcome, int):
+                return described(outcome, part.lift)
+    return described(_cycle(matrix, offset, inputs), int)
+
+
+def _cycle(matrix: Matrix, offset: int, inputs: list[int]) -> int | tuple[int, int]:
+    """The period of y' = Ay + Bv + c, or two states with no path between them."""
     reached, _ = span_by_power(matrix, inputs)
-
-    def between(start: int, goal: int) -> Obstacle:
-        return Obstacle(nodes, "unreachable", _pattern(nodes, start), _pattern(nodes, goal))
-
     drifted = reached.copy()
     degree = extend_by_chain(drifted, matrix, offset)
     if outside := _outside(drifted, matrix.size):
-        return between(0, outside)
-    cycle = Period(1 << degree, _pattern(nodes, 0), _pattern(nodes, offset))
+        return 0, outside
     if degree == 0:
-        return cycle
+        return 1
 
     # The quotient is GF(2)[x] modulo some polynomial, with c as 1, and a step is z -> xz + 1.
     *chain, last = matrix.chain(offset, degree + 1)
@@ -72,9 +87,17 @@ def linear_connectivity(compiled: CompiledNetwork, nodes: frozenset[int]) -> Per
         fixed = 0
         for power in ones(poly_divmod(factor ^ 1, X_PLUS_1)[0]):
             fixed ^= chain[power]
-        return between(fixed, fixed ^ offset)
+        return fixed, fixed ^ offset
     # Modulo (x + 1)^3 the orbit of 0 has four of the eight states, and x is not one of them.
-    return between(0, chain[1]) if degree > 2 else cycle
+    return (0, chain[1]) if degree > 2 else 1 << degree
+
+
+def _downstream_of_others(compiled: CompiledNetwork, nodes: frozenset[int]) -> set[int]:
+    found = set(pending := list(compiled.others(nodes)))
+    for node in pending:
+        pending += (fresh := set(compiled.readers[node]) - found)
+        found |= fresh
+    return found
 
 
 def _outside(basis: Basis, size: int) -> int:
@@ -83,4 +106,4 @@ def _outside(basis: Basis, size: int) -> int:
 
 
 def _pattern(nodes: frozenset[int], value: int) -> dict[int, int]:
-    return {node: value >> k & 1 for k, node in enumerate(sorted(nodes))}
+    return dict(zip(sorted(nodes), map(int, reversed(f"{value:0{len(nodes)}b}"))))

@@ -10,6 +10,7 @@ from itertools import count, islice
 from ....engines.compiled import CompiledNetwork
 from ....engines.findings import Bound, Core, Signals, Solution
 from ....engines.gf2 import Basis, Matrix, span_by_power, vector
+from ....engines.wiedemann import MOST_INPUTS, SMALLEST_SPARSE, input_sequence
 from ....errors import Impossible
 from ...decision.linear import affine_map
 from ...problems import SelectionProblem, SteeringProblem
@@ -72,6 +73,10 @@ def shortest_flips(
     matrix, offset, _ = affine_map(compiled, range(compiled.size))
     mask, goal = vector(target), vector(node for node, value in target.items() if value)
     drift = packed(initial)
+    if matrix.size >= SMALLEST_SPARSE and 0 < len(nodes) <= MOST_INPUTS and (drift ^ goal) & mask:
+        units = [1 << node for node in nodes]
+        if added := input_sequence(matrix, offset, units, drift, goal | drift & ~mask):
+            return [sorted(nodes[k] for k in step) for step in added], False
     if matrix.size > _LARGEST_SCANNED:
         _, used = span_by_power(matrix, [1 << node for node in nodes])
         if len(used) == matrix.size and (drift ^ goal) & mask:
