@@ -20,6 +20,9 @@ class Wiring:
 
     def __init__(self, functions: list[Function], reads: list[tuple[int, ...]]) -> None:
         self.functions, self.reads = functions, reads
+        # Whether BDDs last did better with the nodes from last to first than in an order of ours.
+        # That keeps the levels of a multi-valued species together, the most decisive one first.
+        self.is_ordered_as_declared = False
 
 
 class CompiledNetwork(Wiring):

@@ -27,8 +27,8 @@ Nodes = frozenset[int]
 _FIRST_CONFLICTS = 10_000
 _FIRST_MOVES = 30
 _MOST_MOVES = 1000
-# Candidates given up on before the oracle gets more effort, which slows every later call.
-_MOST_UNDECIDED = 3
+# Slow proofs tried in one turn. If as many fail, the oracle gets more effort, which slows it.
+_PROOFS = 3
 _AFFORDABLE_EFFORT = 16  # Beyond this, effort rises only when nothing else makes progress.
 
 
@@ -77,7 +77,11 @@ class Search:
         self._charged, self._uncharged = 0, list(constraints.costs)
         self._effort = 1
         self._given_up = 0  # Candidates left undecided at this effort since the last solution.
-        self._stride = 1  # How far below the best cost the local search aims.
+        self._stride = sum(constraints.costs)  # How far below the best cost a slow proof aims.
+        self._moves = _FIRST_MOVES
+        # The cheapest set that a first look has neither proved nor refuted. Proofs are slow, so
+        # the search first goes on as if it worked.
+        self._hope: Nodes | None = None
         self._hard: Nodes = frozenset()  # The part of the last candidate that was too hard.
         self._method = "exact"
         for node in sorted(constraints.required):
@@ -103,27 +107,25 @@ class Search:
         if self.best is None:
             self._decide(self._everything - self._constraints.excluded)
         assert self.best is not None
-        conflicts, moves = _FIRST_CONFLICTS, _FIRST_MOVES
+        conflicts = _FIRST_CONFLICTS
         while not self.settled:
-            known, upper, undecided = len(self._cores), self.upper, None
+            before, is_tight = (len(self._cores), self.upper), True
             try:
-                candidate = self._hitting.cheapest(self.upper, conflicts)
-                if candidate is None:
-                    self.learn(Bound(int(self.upper)))
-                    break
-                if (undecided := self._repair(candidate)) is not None:
-                    self._cover.move_to(self.best.nodes)
+                if (candidate := self._hitting.cheapest(self._hoped, conflicts)) is None:
+                    self.learn(Bound(self._hoped))
+                else:
+                    self._repair(candidate)
             except TooHard:
                 conflicts += conflicts // 2 if prove else 0
-                self._cover.move_to(self.best.nodes)
-            self._explore(2 * known + 50, moves)
-            moves = min(2 * moves, _MOST_MOVES)
-            is_stalled = (len(self._cores), self.upper) == (known, upper)
-            is_too_frugal = self._given_up >= _MOST_UNDECIDED and self._effort < _AFFORDABLE_EFFORT
-            if is_too_frugal or (
-                is_stalled and undecided is not None and self._test(undecided, self._effort) is None
-            ):
-                self._try_harder()
+                is_tight = False
+                self._cover.move_to(self._hope or self.best.nodes)
+            self._descend(2 * before[0] + 50)
+            self._moves = min(2 * self._moves, _MOST_MOVES)
+            if self._hope is not None and not self.settled:
+                self._prove(self._hope)
+                is_stalled = is_tight and (len(self._cores), self.upper) == before
+                if is_stalled or (self._given_up >= _PROOFS and self._effort < _AFFORDABLE_EFFORT):
+                    self._try_harder()
         return self.best
 
     def alternatives(self) -> Iterator[Nodes]:
@@ -149,12 +151,16 @@ class Search:
             rank = self._constraints.rank
             if is_new := self.best is None or rank(finding.nodes) < rank(self.best.nodes):
                 self.best, self.upper = finding, self._constraints.cost(finding.nodes)
+                if self._hoped >= self.upper:
+                    self._hope = None
         else:
             usable = finding.nodes - self._constraints.excluded
             if not usable:
                 raise Blocked(finding.nodes)
             if is_new := usable not in self._cores:
                 self._cores[usable] = None
+                if self._hope is not None and usable.isdisjoint(self._hope):
+                    self._hope = None
                 self._hitting.add(usable)
                 self._cover.add_core(usable)
                 charge = min(self._uncharged[node] for node in usable)
@@ -173,6 +179,8 @@ class Search:
         except TooHard as error:
             self._hard = (error.nodes or self._everything - nodes) - self._constraints.excluded
             self._given_up += effort > 0
+            if not effort and self._constraints.cost(nodes) < self._hoped:
+                self._hope = nodes
             return None
         if works:
             self._given_up = 0
@@ -184,43 +192,54 @@ class Search:
             self._effort = doubled_effort(self._effort)
         return verdict
 
-    def _repair(self, candidate: Nodes) -> Nodes | None:
-        """Add nodes until a candidate is a solution or too dear, or return it if undecided."""
+    @property
+    def _hoped(self) -> int:
+        return int(self.upper) if self._hope is None else self._constraints.cost(self._hope)
+
+    def _repair(self, candidate: Nodes) -> None:
+        """Add nodes to a candidate until a first look passes it, or it is too dear."""
         cover = self._cover
         cover.move_to(candidate)
-        while cover.cost < self.upper:
-            if self._test(nodes := frozenset(cover.chosen), 0) is None:
-                return nodes
+        while cover.cost < self._hoped and self._test(frozenset(cover.chosen), 0) is False:
             cover.complete()
-        return None
 
-    def _explore(self, most_cores: int, moves: int) -> None:
-        """Try the candidates that local search finds, which come far cheaper than exact ones.
-
-        A proof can be slow, so the aim gallops: further down after a success, back after a failure.
-        """
-        cover, undecided = self._cover, 0
-        while len(self._cores) < most_cores and undecided < _MOST_UNDECIDED:
+    def _hunt(self, below: int, most_cores: int) -> Nodes | None:
+        """A set from local search that costs less than `below`, and that a first look passes."""
+        while len(self._cores) < most_cores:
             for finding in self._news():
                 if isinstance(finding, Finding):
                     self._accept(finding)
-            if self.settled:
-                return
-            self._stride = min(self._stride, (int(self.upper) - self.lower + 1) // 2)
-            if not cover.search(int(self.upper) - self._stride + 1, moves):
-                if self._stride == 1:
-                    return
-                self._stride = 1
-            elif verdict := self._test(frozenset(cover.chosen), self._effort):
-                self._stride *= 2
-            elif verdict is None:
-                undecided += 1
-                self._stride = self._stride // 4 or 1
-                if not self._hard:
-                    return
-                assert self.best is not None
-                cover.move_to(self.best.nodes)
-                cover.add_core(self._hard)  # Not a core, so it only steers the local search.
+            if self.settled or not self._cover.search(below, self._moves):
+                break
+            if self._test(nodes := frozenset(self._cover.chosen), 0) is not False:
+                return nodes
+        return None
+
+    def _descend(self, most_cores: int) -> None:
+        """Hunt for ever cheaper sets. The aim gallops: further down after each success."""
+        stride = 1
+        while stride := min(stride, (self._hoped - self.lower + 1) // 2):
+            is_found = self._hunt(self._hoped - stride + 1, most_cores) is not None
+            stride = 2 * stride if is_found else int(stride > 1)
+
+    def _prove(self, hope: Nodes) -> None:
+        """Decide a set. If it is too hard, try a few that are nearer to the best one."""
+        assert self.best is not None
+        least, verdict = self._hoped, self._test(hope, self._effort)
+        for _ in range(_PROOFS if verdict is None else 0):
+            if verdict is None:
+                self._cover.move_to(self.best.nodes)
+                if self._hard:
+                    self._cover.add_core(self._hard)  # Not a core, so it only steers local search.
+            self._stride = max(1, min(self._stride, (int(self.upper) - least + 1) // 2))
+            nodes = self._hunt(int(self.upper) - self._stride + 1, 2 * len(self._cores) + 50)
+            if nodes is None:
+                break
+            verdict = self._test(nodes, self._effort)
+            self._stride = {True: 2 * self._stride, False: self._stride, None: self._stride // 2}[
+                verdict
+            ]
+        self._hope = None
 
     def _try_harder(self) -> None:
         self._effort, self._given_up = doubled_effort(self._effort), 0

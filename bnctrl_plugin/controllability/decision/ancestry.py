@@ -45,6 +45,7 @@ class _PinnedUpdate:
         self._compiled, self._nodes, self._budget = compiled, nodes, budget
         self._open = sorted(nodes, key=lambda node: (len(compiled.readers[node]), node))
         self._wiring = Wiring(list(compiled.functions), list(compiled.reads))
+        self._wiring.is_ordered_as_declared = compiled.is_ordered_as_declared
         self._one_step, self._rng = OneStep(compiled), random.Random(0)
         self._gaps: dict[frozenset[object], dict[int, int] | None] = {}
 

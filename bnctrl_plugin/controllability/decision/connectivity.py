@@ -12,9 +12,12 @@ from ...engines.state_graph import BDD_BUDGET, Diagram, StateGraph
 from ...errors import TooHard
 from .ancestry import ancestral_pattern
 from .obstacle import Obstacle
+from .runs import RunsFrom, reset_state
 
 # The forward proof gets this fraction of the budget, as the backward one can step in.
 _FORWARD_THRIFT = 4
+# Up to here BDDs show what leads to a state sooner than a reset is found.
+_LARGEST_SEARCHED_FIRST = 20
 
 
 class Period(NamedTuple):
@@ -39,8 +42,9 @@ def connectivity(
     """
     with diagrams().session(nodes):
         graph = StateGraph(compiled, nodes, budget)
-        pivot = resting or dict.fromkeys(nodes, 0)
-        obstacle = _stranded(graph, pivot, forward=False)
+        reset = reset_state(compiled, nodes) if len(nodes) > _LARGEST_SEARCHED_FIRST else None
+        pivot = reset or resting or dict.fromkeys(nodes, 0)
+        obstacle = None if reset else _stranded(graph, pivot, forward=False)
         graph.allow(budget / _FORWARD_THRIFT)
         try:
             obstacle = obstacle or _stranded(graph, pivot, forward=True)
@@ -48,8 +52,9 @@ def connectivity(
             if not thorough:
                 raise
             graph.allow(2 * budget)
-            obstacle = _unreached(graph, pivot, ancestral_pattern(compiled, nodes, budget / 2))
-        if obstacle or resting:
+            pattern = ancestral_pattern(compiled, nodes, budget / 2)
+            obstacle = _unreached(graph, RunsFrom(compiled, pivot), pivot, pattern)
+        if obstacle or reset or resting:
             return obstacle or Period(1, pivot, pivot)
         graph.allow(budget)
         here = graph.states(pivot)
@@ -68,18 +73,19 @@ def _stranded(graph: StateGraph, pivot: dict[int, int], forward: bool) -> Obstac
 
 
 def _unreached(
-    graph: StateGraph, pivot: dict[int, int], pattern: dict[int, int]
+    graph: StateGraph, runs: RunsFrom, pivot: dict[int, int], pattern: dict[int, int]
 ) -> Obstacle | None:
     """The obstacle of a state with this pattern that `pivot` does not reach, if there is one."""
     reached, open_nodes = graph.states(pivot), sorted(graph.nodes - pattern.keys())
     for values in product((0, 1), repeat=len(open_nodes)):
         goal = pattern | dict(zip(open_nodes, values))
-        for found in graph.spread(graph.states(goal), forward=False):
-            if (found & reached).satisfiable():
-                break
-        else:
-            return _closed_set(graph, ~found, pivot, goal)
-        reached |= graph.states(goal)
+        if not runs.reach(goal):
+            for found in graph.spread(graph.states(goal), forward=False):
+                if (found & reached).satisfiable():
+                    break
+            else:
+                return _closed_set(graph, ~found, pivot, goal)
+        reached |= graph.spend(graph.states(goal))
     return None
 
 

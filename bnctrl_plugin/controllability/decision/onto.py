@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from ...engines.bdd import Bdd, NodeBudget, diagrams, exists_and, pick
 from ...engines.compiled import Wiring
-from ...engines.elimination import elimination_tree
+from ...engines.elimination import Cluster, elimination_tree
+from ...errors import TooHard
 
 # BDD nodes from which dropping easy values saves more than it costs, and from which a few
 # sampled inputs are worth trying first.
@@ -33,17 +34,30 @@ def missing_pattern(wiring: Wiring, nodes: frozenset[int], budget: float) -> dic
     is kept, which is what keeps the BDDs small.
     """
     clusters = elimination_tree({node: wiring.reads[node] for node in nodes})
-    input_level: dict[int, int] = {}
-    output_level: dict[int, int] = {}
-    for cluster in clusters:
-        if not cluster.parts:
-            for source in wiring.reads[cluster.node]:
-                input_level.setdefault(source, len(input_level) + len(output_level))
-            output_level[cluster.node] = len(input_level) + len(output_level)
+    try:
+        return _eliminate(wiring, clusters, wiring.is_ordered_as_declared, budget)
+    except TooHard:
+        pattern = _eliminate(wiring, clusters, not wiring.is_ordered_as_declared, budget)
+        wiring.is_ordered_as_declared ^= True
+        return pattern
+
+
+def _eliminate(
+    wiring: Wiring, clusters: list[Cluster], as_declared: bool, budget: float
+) -> dict[int, int] | None:
+    nodes = [cluster.node for cluster in clusters if not cluster.parts]
+    order = dict.fromkeys(
+        key for node in nodes for key in (*((x, False) for x in wiring.reads[node]), (node, True))
+    )
+    input_level, output_level = dict[int, int](), dict[int, int]()
+    for level, (node, is_output) in enumerate(
+        sorted(order, reverse=True) if as_declared else order
+    ):
+        (output_level if is_output else input_level)[node] = level
     logic, node_budget = diagrams(), NodeBudget(budget)
     variables = logic.variables(len(input_level) + len(output_level))
     stack: list[_Relation] = []
-    with logic.session(nodes):
+    with logic.session(frozenset(nodes)):
         for cluster in clusters:
             closed = logic.cube(input_level[x] for x in cluster.closed)
             if cluster.parts:

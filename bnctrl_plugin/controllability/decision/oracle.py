@@ -29,6 +29,8 @@ Outcome = TypeVar("Outcome")
 
 # Up to here a BDD is quicker than guessing or linear algebra.
 _SMALL_GROUP = 8
+# The feedback of a larger group is slow to decide, and seldom at fault.
+_LARGEST_AT_FIRST_LOOK = 20
 # Smaller cores give better bounds, but only short ones are cheap to shrink.
 _SMALL_CORE = 5
 
@@ -207,6 +209,8 @@ class ControlOracle:
     def _connectivity(self, group: frozenset[int], effort: int) -> Period | Obstacle:
         if len(group) > _SMALL_GROUP and self._compiled.all_affine(group):
             return linear_connectivity(self._compiled, group)
+        if not effort and len(group) > _LARGEST_AT_FIRST_LOOK:
+            raise TooHard(group)
         resting = self._one_step.resting_state(group) if len(group) > 2 else None
         budget = 2 * BDD_BUDGET * (effort or 1)
         return connectivity(self._compiled, group, resting, budget, thorough=effort > 0)

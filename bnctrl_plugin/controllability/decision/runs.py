@@ -1,0 +1,61 @@
+"""Single runs that show what BDDs would take far longer to. Finding none proves nothing."""
+
+from __future__ import annotations
+
+import random
+from collections import defaultdict
+from contextlib import suppress
+
+from ...engines.compiled import CompiledNetwork
+from ...engines.sat import Formula, literal
+from ...errors import TooHard
+
+# Steps tried for each node. More rarely help, and delay the BDDs.
+_STEPS = 20
+_LONGEST_RUN = 24
+_CONFLICTS = 1000
+
+
+def reset_state(compiled: CompiledNetwork, nodes: frozenset[int]) -> dict[int, int] | None:
+    """A state of `nodes` to which one sequence of signals leads all states, if one is found.
+
+    The run starts with no value known, and a node is known once the known ones decide its rule.
+    As all states take equally long, the period is 1.
+    """
+    rng, order = random.Random(0), sorted(nodes)
+    outside = sorted({x for node in nodes for x in compiled.reads[node]} - nodes)
+    signals, known = {x: rng.getrandbits(1) for x in outside}, dict[int, int]()
+    for _ in range(_STEPS * len(nodes)):
+        unknown = [node for node in order if node not in known]
+        if not unknown:
+            return known
+        tried = signals | {
+            x: rng.getrandbits(1) for x in compiled.reads[rng.choice(unknown)] if x in signals
+        }
+        if outside:
+            tried[rng.choice(outside)] = rng.getrandbits(1)
+        before = known | tried
+        after = {x: value for x in order if (value := compiled.value_on(x, before)) is not None}
+        if len(after) + rng.expovariate(1) >= len(known):
+            signals, known = tried, after
+    return None
+
+
+class RunsFrom:
+    """The runs of some nodes from one state, with any values for what they read from outside."""
+
+    def __init__(self, compiled: CompiledNetwork, start: dict[int, int]) -> None:
+        self._compiled, self._formula, self._steps = compiled, Formula("glucose4"), 0
+        self._last = {node: literal(self._formula.true, start[node]) for node in sorted(start)}
+
+    def reach(self, goal: dict[int, int]) -> bool:
+        formula = self._formula
+        while True:
+            with suppress(TooHard):
+                if formula.solve([literal(self._last[x], goal[x]) for x in goal], _CONFLICTS):
+                    return True
+            if self._steps == _LONGEST_RUN:
+                return False
+            state = defaultdict(formula.fresh, self._last)
+            self._last = {x: self._compiled.encode(formula, x, state) for x in self._last}
+            self._steps += 1
