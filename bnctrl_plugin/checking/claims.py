@@ -23,7 +23,7 @@ from ..model.targets import ancestors, read_target
 from ..model.update import SYNCHRONOUS
 from .control_sets import check_control_set
 from .holds import check_fixed, check_pins, check_stuck, follow_chain, lessons
-from .lower_bounds import check_core, check_least_cost, xor_nodes_needed
+from .lower_bounds import check_core, check_least_cost, check_twins, xor_nodes_needed
 from .solvers import Clauses, NotChecked, expect
 
 Claims = Iterator[tuple[str, Callable[[], object]]]
@@ -158,8 +158,11 @@ def _cheapest_sets(network: Network, result: Any, check: Callable[[Any, Any], No
 
     def check_bound(more: list[list[tuple[str, int]]], excess: int) -> None:
         check_cores()
-        bound = prices.bound("lower_bound") + excess
-        if check_least_cost(network, met + more, prices.costs, bound, evidence["clusters"]):
+        bound, twins = prices.bound("lower_bound") + excess, evidence.get("twins", {})
+        expect(not twins or (result["verb"] == "select" and not more), "twins do not apply here")
+        check_twins(network, twins, prices.costs, prices.required)
+        held = [[(name, 1)] for name in twins]
+        if check_least_cost(network, met + held + more, prices.costs, bound, evidence["clusters"]):
             return
         expect(evidence["theorem"] and not more, "a cheaper set meets every core")
         is_linear = evidence["theorem"] == "invariant factors" and result["verb"] == "select"

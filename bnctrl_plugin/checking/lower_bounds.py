@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import reduce
 from itertools import pairwise, product
 from math import inf
@@ -74,6 +74,21 @@ def _member(clauses: Clauses, rows: Any, value: Callable[[str], int]) -> int:
     return branches[-1]
 
 
+def check_twins(
+    network: Network, twins: Mapping[str, str], costs: Mapping[str, int], required: Collection[str]
+) -> None:
+    """Each key has the rule of its value, or the negation, so a set holds one of the two.
+
+    As nothing reads the value, the set may hold the key in its place, at no more cost.
+    """
+    clauses, read = Clauses(network), {x for rule in network.rules.values() for x in rule.inputs}
+    for name, twin in twins.items():
+        differ = clauses.parity([clauses.next(name), clauses.next(twin)])
+        expect(not (clauses.solve([differ]) and clauses.solve([-differ])), f"{twin} is no twin")
+        is_free = twin not in read and twin not in twins and twin not in required
+        expect(is_free and costs[name] <= costs.get(twin, inf), f"{name} cannot replace {twin}")
+
+
 def check_least_cost(
     network: Network,
     clauses: Iterable[Iterable[tuple[Any, int]]],
@@ -86,7 +101,7 @@ def check_least_cost(
     Keys are joined in the order of `pairs`. Each cluster has a unary counter of its cost above what
     the solver has proved for it, so the proved parts add up to a lower bound.
     """
-    listed, width = [list(clause) for clause in clauses], 8
+    listed, width = [list(clause) for clause in clauses], 16
     while bound > 0:
         formula = Clauses(network)
         chosen = {key: formula.fresh() for key in costs}

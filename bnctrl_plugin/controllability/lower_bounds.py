@@ -8,7 +8,7 @@ from math import comb
 from ..engines.compiled import CompiledNetwork
 from ..engines.findings import Bound
 from ..errors import NotApplicable, require
-from ..families.networks import k_in_network
+from ..families.networks import degrees, is_all, k_in_network
 from ..model.constraints import Constraints
 
 
@@ -60,5 +60,19 @@ def horizon_bound(compiled: CompiledNetwork, wanted: Constraints, steps: int) ->
         family, inputs = k_in_network(compiled, "majority", "mtbi")
         needed = max(needed, counting_lower_bound(size, len(inputs[0]), steps, family))
         theorem = "Theorem 3.9" if family == "mtbi" else "Theorem 3.7"
-    prices = sorted(wanted.costs[node] for node in compiled.others(wanted.excluded))
-    return Bound(sum(prices[:needed]), theorem)
+    return Bound(_cheapest(compiled, wanted, needed), theorem)
+
+
+def threshold_bound(compiled: CompiledNetwork, wanted: Constraints) -> Bound:
+    """What is left of Corollary 3.8 and Theorem 3.9 with any number of steps: ceil(K/2) nodes."""
+    size, (k, _) = compiled.size, degrees(compiled)
+    for family, theorem in (("majority", "Corollary 3.8"), ("mtbi", "Theorem 3.9")):
+        with suppress(NotApplicable):
+            if k and is_all(compiled, family):
+                needed = closed_form_lower_bound(size, k, size + 1, family)
+                return Bound(_cheapest(compiled, wanted, needed), theorem)
+    return Bound(0)
+
+
+def _cheapest(compiled: CompiledNetwork, wanted: Constraints, count: int) -> int:
+    return sum(sorted(wanted.costs[node] for node in compiled.others(wanted.excluded))[:count])

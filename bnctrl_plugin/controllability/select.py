@@ -9,7 +9,7 @@ from typing import Any
 
 from .. import registry
 from ..engines.compiled import CompiledNetwork
-from ..engines.findings import Alternative, Core, Solution
+from ..engines.findings import Alternative, Core, Solution, Twins
 from ..engines.hitting import cluster_tree
 from ..engines.search import Blocked, Search, minimum_sets
 from ..errors import BnctrlError, Impossible, NotApplicable, PlanFails, TooHard, listing
@@ -38,9 +38,12 @@ from ..runtime.child import Channel
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits, Stopped, run
 from ..runtime.tracker import Tracker
 from .decision.horizon import oracle_for
+from .decision.local_cores import single_cores
 from .decision.oracle import ControlOracle
+from .lower_bounds import threshold_bound
 from .problems import SelectionProblem
 from .proofs import decide, proof_of
+from .twins import redundant_twins
 
 # Up to here a quick method may also spend the time to prove that one node is needed.
 _LARGEST_TRIED_BARE = 1000
@@ -225,6 +228,10 @@ def _select_task(
     oracle = oracle_for(compiled, seed, steps)
     search = Search(oracle, constraints, channel.report, seed, channel.news)
     problem = SelectionProblem(compiled, constraints, oracle, search, seed, channel.lane)
+    channel.report(threshold_bound(compiled, constraints))
+    if limit == 1 and (twins := redundant_twins(compiled, constraints)):
+        channel.report(Twins(twins))
+        search.assume(twins)
     try:
         plugin = registry.get("selectors", method)
         if registry.is_built_in(plugin):
@@ -284,7 +291,7 @@ def _proved(
 
 def _quick_bound(problem: SelectionProblem) -> None:
     """A lower bound for a method that proves none: the nodes that every set holds, or one node."""
-    for core in problem.oracle.single_cores():
+    for core in single_cores(problem.compiled, problem.oracle):
         problem.search.learn(Core(core))
     if not problem.search.lower and problem.compiled.size <= _LARGEST_TRIED_BARE:
         with suppress(TooHard):

@@ -35,6 +35,7 @@ class CompiledNetwork(Wiring):
         self._rules = list(network.rules.values())
         by_shape: dict[Hashable, tuple[Function, tuple[int, ...]]] = {}
         by_meaning: dict[Hashable, Function] = {}
+        position = {name: node for node, name in enumerate(network.nodes)}
         for name, rule in network.rules.items():
             shape = rule.shape
             if (known := by_shape.get(shape)) is None:
@@ -49,7 +50,7 @@ class CompiledNetwork(Wiring):
                     )
                 by_shape[shape] = known
             self.functions.append(known[0])
-            self.reads.append(tuple(network.index(rule.inputs[x]) for x in known[1]))
+            self.reads.append(tuple([position[rule.inputs[x]] for x in known[1]]))
 
     @cached_property
     def readers(self) -> list[list[int]]:

@@ -19,6 +19,12 @@ class Bound(NamedTuple):
     theorem: str | None = None
 
 
+class Twins(NamedTuple):
+    """Some cheapest solution holds all of these keys, as each can stand in for its value."""
+
+    of: dict[int, int]
+
+
 class Solution(NamedTuple):
     nodes: frozenset[int]
     method: str

@@ -18,7 +18,7 @@ from .sat import Formula
 # Dearer elements would make the counters too long, and go to MaxSAT.
 _LARGEST_UNARY_COST = 16
 # Short counters solve faster, but the proof restarts when one overflows.
-_COUNTED_EXCESS = 8
+_COUNTED_EXCESS = 16
 # Larger sets take quadratic time to cluster, and say little about what belongs together.
 _LARGEST_CLUSTERED_SET = 24
 # A new tree fits the new sets, but forgets what the solver has learnt.
@@ -111,7 +111,10 @@ class _TreeProof:
 
     def adopt(self, sets: Sequence[Elements], forbidden: Sequence[Elements]) -> bool:
         """Take in new constraints, unless they are so many that a new tree is better."""
-        if len(sets) > _GROWTH_BEFORE_REBUILD * self._planned_for:
+        # A proof that has reached its root is worth more than a slightly better tree.
+        if len(sets) > _GROWTH_BEFORE_REBUILD * (
+            self._sets_seen if self._root else self._planned_for
+        ):
             return False
         for members in sets[self._sets_seen :]:
             self._formula.add([self._variable(x) for x in sorted(members)])
@@ -179,7 +182,7 @@ def _merges(sets: Sequence[Elements], first_cluster: int) -> Iterator[tuple[int,
     ties: dict[int, dict[int, float]] = {}
     for members in sets:
         if 1 < len(members) <= _LARGEST_CLUSTERED_SET:
-            strength = len(members) ** -3
+            strength = len(members) ** -4
             for a, b in permutations(members, 2):
                 row = ties.setdefault(a, {})
                 row[b] = row.get(b, 0) + strength

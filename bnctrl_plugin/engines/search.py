@@ -66,6 +66,7 @@ class Search:
     ) -> None:
         self.best: Solution | None = None
         self.upper = inf
+        self.assumed: set[int] = set()
         self._oracle, self._constraints = oracle, constraints
         self._report, self._news = report, news
         self._rng = random.Random(seed)
@@ -84,9 +85,8 @@ class Search:
         self._hope: Nodes | None = None
         self._hard: Nodes = frozenset()  # The part of the last candidate that was too hard.
         self._method = "exact"
-        for node in sorted(constraints.required):
-            self._accept(Core(frozenset([node])))
         self.lower = constraints.cost(constraints.required)
+        self.assume(constraints.required)
 
     @property
     def settled(self) -> bool:
@@ -100,6 +100,13 @@ class Search:
             self._report(finding)
             if self._charged > self.lower:
                 self.learn(Bound(self._charged))
+
+    def assume(self, nodes: Iterable[int]) -> None:
+        """Look only at sets with these nodes, as some cheapest solution has them all."""
+        for node in sorted(nodes):
+            self.assumed.add(node)
+            self._accept(Core(frozenset([node])))
+        self.learn(Bound(self._charged))
 
     def run(self, method: str = "exact", prove: bool = True) -> Solution:
         """Search until the bounds meet. Without `prove`, leave lower bounds to another process."""
@@ -120,7 +127,13 @@ class Search:
                 is_tight = False
                 self._cover.move_to(self._hope or self.best.nodes)
             self._descend(2 * before[0] + 50)
-            self._moves = min(2 * self._moves, _MOST_MOVES)
+            # Local search gets less time while exact candidates come, unless it adds to them.
+            is_idle = is_tight and len(self._cores) <= before[0] + 2
+            self._moves = (
+                max(_FIRST_MOVES, self._moves // 2)
+                if is_idle
+                else min(2 * self._moves, _MOST_MOVES)
+            )
             if self._hope is not None and not self.settled:
                 self._prove(self._hope)
                 is_stalled = is_tight and (len(self._cores), self.upper) == before

@@ -26,16 +26,18 @@ def recognised(function: Function, family: Any) -> Rule | None:
 def ordered_inputs(compiled: CompiledNetwork, family: str) -> Iterator[tuple[int, ...] | None]:
     """Each node's inputs in the family's order, or None if its rule is not of that family."""
     plugin = registry.get("families", family)
-    known: dict[Function, Rule | None] = {}
+    known: dict[Function, list[int] | None] = {}
     for function, inputs in zip(compiled.functions, compiled.reads):
         if function not in known:
-            known[function] = recognised(function, plugin)
-        rule = known[function]
-        yield None if rule is None else tuple(inputs[int(x)] for x in rule.inputs)
+            rule = recognised(function, plugin)
+            known[function] = None if rule is None else list(map(int, rule.inputs))
+        order = known[function]
+        yield None if order is None else tuple(map(inputs.__getitem__, order))
 
 
 def is_all(compiled: CompiledNetwork, family: str) -> bool:
-    return all(inputs is not None for inputs in ordered_inputs(compiled, family))
+    plugin = registry.get("families", family)
+    return all(recognised(x, plugin) is not None for x in dict.fromkeys(compiled.functions))
 
 
 def k_in_network(compiled: CompiledNetwork, *families: str) -> tuple[str, list[tuple[int, ...]]]:

@@ -54,7 +54,9 @@ class Network(Nodes):
         for name, rule in rules.items():
             if not isinstance(rule, Rule):
                 raise InputError(f"the rule of {name!r} is not a Rule; bnctrl.load reads text")
-            self._rules.update({x: keep(x) for x in rule.inputs if x not in self._rules})
+            for source in rule.inputs:
+                if source not in self._rules:
+                    self._rules[source] = keep(source)
         super().__init__(self._rules, labels or {}, levels or {})
         self._input_values, self._mutations = dict(input_values or {}), dict(mutations or {})
         for name, value in (*self._input_values.items(), *self._mutations.items()):

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from ..engines.findings import Alternative, Bound, Core, Links, Signals, Solution
+from ..engines.findings import Alternative, Bound, Core, Links, Signals, Solution, Twins
 from ..errors import Impossible
 from ..model.constraints import Constraints
 from ..model.network import Network
@@ -38,6 +38,7 @@ class Tracker:
         self._refusal: Impossible | None = None
         self._bar: Any = None
         self._theorem: str | None = None
+        self._twins: dict[int, int] = {}
         self._translate = translate
 
     @property
@@ -51,11 +52,13 @@ class Tracker:
     def evidence(self, network: Network) -> tuple[tuple[tuple[str, ...], ...], dict[str, Any]]:
         """The cores by name, smallest first, and what shows that they give the lower bound."""
         order = sorted(self.cores, key=len)
-        found = {
+        found: dict[str, Any] = {
             "cores": [self.cores[x] for x in order],
             "lower_bound": self.exact_bound,
             "theorem": self._theorem,
         }
+        if self._twins:
+            found["twins"] = {network.nodes[x]: network.nodes[y] for x, y in self._twins.items()}
         return tuple(names_at(network, core) for core in order), found
 
     @property
@@ -101,6 +104,8 @@ class Tracker:
             if self.best is None or rank(event.nodes) < rank(self.best.nodes):
                 self.best = event
                 self._record()
+        elif isinstance(event, Twins):
+            self._twins = event.of
         elif isinstance(event, Signals):
             self.signals[event.nodes] = event
         elif isinstance(event, Links):

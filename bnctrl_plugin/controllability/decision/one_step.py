@@ -19,8 +19,11 @@ class OneStep:
     def __init__(self, compiled: CompiledNetwork) -> None:
         self._compiled = compiled
         self._formula = Formula("minisat22")
-        self._before = [0] * compiled.size
+        self._before: dict[int, int] = {}
         self._after: dict[int, int] = {}
+
+    def __len__(self) -> int:
+        return len(self._after)
 
     def predecessor(self, pattern: Mapping[int, int]) -> dict[int, int] | None:
         """Values for the inputs of the pattern's nodes that lead to it, if there are any."""
@@ -70,7 +73,7 @@ class OneStep:
             yield {x: int(rng.random() < 0.5 + lean * (0.5 - d)) for x, d in densities.items()}
 
     def _now(self, node: int) -> int:
-        if not self._before[node]:
+        if node not in self._before:
             self._before[node] = self._formula.fresh()
         return self._before[node]
 

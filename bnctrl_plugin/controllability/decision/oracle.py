@@ -31,11 +31,10 @@ Outcome = TypeVar("Outcome")
 _SMALL_GROUP = 8
 # The feedback of a larger group is slow to decide, and seldom at fault.
 _LARGEST_AT_FIRST_LOOK = 20
-# Smaller cores give better bounds, but only short ones are cheap to shrink.
-_SMALL_CORE = 5
-
 # Up to here an affine core gets its closed set as a BDD, which is simpler to check than a span.
 _LARGEST_DRAWN = 16
+# Rules of other groups that may slow each SAT call, against encoding some again.
+_STALE_RULES = 1000
 # Memory, against deciding a group again.
 _REMEMBERED_GROUPS = 200_000
 
@@ -86,7 +85,7 @@ class ControlOracle:
         try:
             for obstacle in self._obstacles(uncontrolled, effort):
                 # SAT has trimmed such a pattern already, and it seldom shrinks further.
-                is_trimmed = obstacle.kind == "unproducible" and len(obstacle.nodes) > _SMALL_CORE
+                is_trimmed = obstacle.kind == "unproducible"
                 found.append(self.core_of(obstacle if is_trimmed else self.minimal(obstacle)))
         except TooHard:
             if not found:
@@ -119,7 +118,7 @@ class ControlOracle:
         self._rng.shuffle(untried)
         stride = len(untried) // 16 or 1
         while untried:
-            if smaller := self._quick_obstacle(obstacle.nodes.difference(untried[-stride:])):
+            if smaller := self.quick_obstacle(obstacle.nodes.difference(untried[-stride:])):
                 obstacle = smaller
                 untried = [node for node in untried if node in obstacle.nodes]
             elif stride > 1:
@@ -128,29 +127,8 @@ class ControlOracle:
                 untried.pop()
         return obstacle
 
-    def single_cores(self) -> Iterator[frozenset[int]]:
-        """The nodes that every control set holds. Each is constant or reads itself."""
-        for node, inputs in enumerate(self._compiled.reads):
-            if (not inputs or node in inputs) and (
-                found := self._quick_obstacle(frozenset([node]))
-            ):
-                yield self.core_of(found)
-
-    def small_cores(self) -> Iterator[frozenset[int]]:
-        """The cores of one node, then those of two that share an input or read each other."""
-        reads, readers = self._compiled.reads, self._compiled.readers
-        alone: set[int] = set()
-        for core in self.single_cores():
-            alone |= core
-            yield core
-        for node in sorted(self._compiled.others(alone)):
-            near = {x for source in reads[node] for x in readers[source]}
-            near.update(set(reads[node]) & set(readers[node]))
-            for other in sorted(near - alone):
-                if other > node and (found := self._quick_obstacle(frozenset([node, other]))):
-                    yield self.core_of(found)
-
-    def _quick_obstacle(self, uncontrolled: frozenset[int]) -> Obstacle | None:
+    def quick_obstacle(self, uncontrolled: frozenset[int]) -> Obstacle | None:
+        """An obstacle that a first look shows. None proves nothing."""
         try:
             return self.obstacle(uncontrolled, 0)
         except TooHard:
@@ -196,13 +174,15 @@ class ControlOracle:
         return OneStep(self._compiled)
 
     def _unproducible(self, group: frozenset[int], effort: int) -> Obstacle | None:
+        if len(self._one_step) > _STALE_RULES + 2 * len(group):
+            del self._one_step
         if len(group) > _SMALL_GROUP:
             if self._compiled.all_affine(group):
                 return linear_gap(self._compiled, group)
             if guess := self._one_step.guess(group, len(group) // 2, self._rng):
                 return unproducible(guess)
         pattern = missing_pattern(self._compiled, group, BDD_BUDGET * effort)
-        if pattern and len(pattern) > 4:
+        if pattern and len(pattern) > 2:
             pattern = self._one_step.conflict(pattern) or pattern
         return unproducible(pattern) if pattern else None
 

@@ -10,6 +10,7 @@ from ...errors import Impossible, NotApplicable
 from ...model.network import dynamics_of
 from ...planning.endpoints import Endpoints
 from ...planning.shortest import ShortestPlan
+from ..decision.local_cores import local_cores
 from ..decision.one_step import OneStep
 from ..problems import SelectionProblem, SteeringProblem
 
@@ -24,7 +25,7 @@ class Exact:
     def select(self, problem: SelectionProblem) -> Solution:
         search = problem.search
         if problem.lane == 0 and not search.settled:
-            for core in problem.oracle.small_cores():
+            for core in local_cores(problem.compiled, problem.oracle, search.assumed):
                 search.learn(Core(core))
         return search.run(prove=problem.lane == 0)
 

@@ -7,6 +7,7 @@ remaining nodes control the network: pass the target backwards through the group
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections.abc import Iterable, Mapping
 
 from ...engines.compiled import CompiledNetwork
@@ -35,6 +36,7 @@ def grow_forest(
     # Inputs that few later nodes read are used first. This ignores which nodes are candidates,
     # so that the same forest is found again from the control set alone.
     rank = {node: k for k, node in enumerate(natural_order(compiled))}
+    ranks = [sorted([rank[x] for x in readers[:_COUNTED_READERS]]) for readers in compiled.readers]
     parent, height = dict[int, int](), [1] * compiled.size
     for node in candidates:
         root = node
@@ -43,21 +45,20 @@ def grow_forest(
             root = above[root]
         inputs, own_rank = reads[node], rank[node]
         offered = [k for k, x in enumerate(inputs) if not taken[x] and x != root]
-        line = [node]
-        while steps and line[-1] in parent:
-            line.append(parent[line[-1]])
-        offered = [k for k in offered if not steps or len(line) + height[inputs[k]] <= steps]
-        offered.sort(
-            key=lambda k: sum(
-                rank[x] > own_rank for x in compiled.readers[inputs[k]][:_COUNTED_READERS]
-            )
-        )
+        line = [node] if steps else []
+        if steps:
+            while line[-1] in parent:
+                line.append(parent[line[-1]])
+            offered = [k for k in offered if len(line) + height[inputs[k]] <= steps]
+        if len(offered) > 1:
+            later = [len(ranks[x]) - bisect(ranks[x], own_rank) for x in inputs]
+            offered.sort(key=later.__getitem__)
         if forcing := compiled.functions[node].forcing_group(tuple(offered)):
             forest[node] = forcing
-            for argument in (*forcing[0], *forcing[1]):
+            for argument in forcing[0] | forcing[1]:
                 taken[inputs[argument]] = True
                 above[inputs[argument]], parent[inputs[argument]] = root, node
-                for rise, ancestor in enumerate(line if steps else (), 1):
+                for rise, ancestor in enumerate(line, 1):
                     height[ancestor] = max(height[ancestor], height[inputs[argument]] + rise)
     return forest
 

@@ -16,6 +16,7 @@ class Layers:
 
     layering: Layering
     layers: tuple[tuple[int, ...], ...]
+    following: dict[int, int]
 
     @property
     def control_nodes(self) -> frozenset[int]:
@@ -24,10 +25,9 @@ class Layers:
 
     def arranged_for(self, compiled: CompiledNetwork, controlled: frozenset[int]) -> Layers:
         """The same ring, cut and ordered so that its control nodes are among `controlled`."""
-        following = _following(compiled, self.layering)
         for first in self.layers:
             if controlled.issuperset(first):
-                layers = _unroll(first, following, len(self.layers))
+                layers = _unroll(first, self.following, len(self.layers))
                 columns = sorted(zip(*layers), key=lambda column: not controlled.issuperset(column))
                 arranged = replace(self, layers=tuple(zip(*columns)))
                 if arranged.control_nodes <= controlled:
@@ -54,7 +54,7 @@ def find_layers(compiled: CompiledNetwork, algorithm: int | None = None) -> Laye
             raise NotApplicable(
                 f"the network is not {arity}-{arity}: {names[node]} feeds {len(readers)} nodes"
             )
-    following = _following(compiled, layering)
+    following = _following(compiled, layering, inputs)
     if arity == 1:  # A 2-input MTBI only copies its first input, which leaves two equal rings.
         ring = _unroll((0,), following, max(1, compiled.size // 2))
         first = (0, *sorted(compiled.others(layer[0] for layer in ring))[:1])
@@ -72,7 +72,7 @@ def find_layers(compiled: CompiledNetwork, algorithm: int | None = None) -> Laye
     closing = {following[node] for node in layers[-1]}
     if stray := compiled.others(placed) or closing - set(first):
         raise NotApplicable(f"the network is not one ring of layers: see {names[min(stray)]}")
-    return Layers(layering, layers)
+    return Layers(layering, layers, following)
 
 
 def _layer_read_by(compiled: CompiledNetwork, node: int) -> set[int]:
@@ -80,9 +80,10 @@ def _layer_read_by(compiled: CompiledNetwork, node: int) -> set[int]:
     return {x for sibling in siblings for x in compiled.reads[sibling]}
 
 
-def _following(compiled: CompiledNetwork, layering: Layering) -> dict[int, int]:
+def _following(
+    compiled: CompiledNetwork, layering: Layering, all_inputs: list[tuple[int, ...]]
+) -> dict[int, int]:
     """For each node, the one at its position in the next layer."""
-    _, all_inputs = k_in_network(compiled, "majority", "mtbi", "phi")
     following: dict[int, int] = {}
     for node, inputs in enumerate(all_inputs):
         # A majority node skips its own position; the others read it first.

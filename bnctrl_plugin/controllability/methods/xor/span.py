@@ -13,6 +13,7 @@ from ....engines.gf2 import Basis, Matrix, span_by_power, vector
 from ....engines.wiedemann import MOST_INPUTS, SMALLEST_SPARSE, input_sequence
 from ....errors import Impossible
 from ...decision.linear import affine_map
+from ...decision.local_cores import single_cores
 from ...problems import SelectionProblem, SteeringProblem
 from .chains import flips_for_gap, packed, require_xor, term_vectors
 from .generators import invariant_factor_bound, promising_sets
@@ -34,7 +35,7 @@ class Span:
         compiled, wanted, search = problem.compiled, problem.constraints, problem.search
         require_xor(compiled, affine=True)
         matrix = Matrix(compiled.reads)
-        for core in problem.oracle.single_cores():
+        for core in single_cores(compiled, problem.oracle):
             search.learn(Core(core))
         if search.settled:
             return search.run()
