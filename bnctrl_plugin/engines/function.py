@@ -80,6 +80,12 @@ class Function:
         variables = diagrams().variables(self.arity)[: self.arity]
         return tuple(2 * (self.bdd & x).sat_count(self.arity) - total for x in variables)
 
+    @cached_property
+    def pulls(self) -> tuple[list[float], ...]:
+        """For each value, the mean of each argument, as -1 or 1, where the function has it."""
+        count = self.bdd.sat_count(self.arity)
+        return tuple([x / n for x in self.influences] for n in (count - (1 << self.arity), count))
+
     def placed(self, levels: Sequence[int]) -> Bdd:
         """The BDD with each argument moved to the given level."""
         return self.bdd.substitute(diagrams().renaming(enumerate(levels))) if levels else self.bdd
@@ -172,7 +178,7 @@ class Opaque(Function):
 
     def __init__(self, arity: int) -> None:
         self.arity, self.signs, self._restrictions = arity, (0,) * arity, {}
-        self._values = {}
+        self._values, self.pulls = {}, ([0.0] * arity,) * 2
 
     @property
     def bdd(self) -> Bdd:  # type: ignore[override]

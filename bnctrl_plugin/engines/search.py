@@ -25,6 +25,7 @@ Nodes = frozenset[int]
 # The first turns of the lower bound and of the local search. Both grow; short turns share the
 # time fairly, and long ones switch less.
 _FIRST_CONFLICTS = 10_000
+_CONFLICTS_PER_CORE = 10
 _FIRST_MOVES = 30
 _MOST_MOVES = 1000
 # Slow proofs tried in one turn. If as many fail, the oracle gets more effort, which slows it.
@@ -117,6 +118,7 @@ class Search:
         conflicts = _FIRST_CONFLICTS
         while not self.settled:
             before, is_tight = (len(self._cores), self.upper), True
+            conflicts = max(conflicts, _CONFLICTS_PER_CORE * len(self._cores) * prove)
             try:
                 if (candidate := self._hitting.cheapest(self._hoped, conflicts)) is None:
                     self.learn(Bound(self._hoped))

@@ -109,9 +109,6 @@ class StateGraph:
         """Replace what is left of the budget."""
         self._budget = NodeBudget(budget)
 
-    def spend(self, states: Bdd) -> Bdd:
-        return self._budget.spend(states)
-
     def states(self, pattern: Mapping[int, int]) -> Bdd:
         """The states that agree with `pattern` on this system's nodes."""
         return self._logic.pattern({self._now[x]: pattern[x] for x in pattern if x in self.nodes})
@@ -158,7 +155,7 @@ class StateGraph:
 
     def _product(self, states: Bdd, schedule: list[Bdd]) -> Bdd:
         for part, due in zip(self._parts, schedule):
-            states = self.spend(exists_and(states, part, due))
+            states = self._budget.spend(exists_and(states, part, due))
         return states
 
 

@@ -12,11 +12,9 @@ from math import prod
 
 from ...engines.compiled import CompiledNetwork, Wiring
 from ...errors import TooHard
-from .one_step import OneStep
+from .one_step import OneStep, unlikely_patterns
 from .onto import missing_pattern
 from .reduction import producible_kernel
-
-_SMALL_GROUP = 12  # Up to here a BDD is quicker than guessing.
 
 
 def ancestral_pattern(
@@ -98,7 +96,7 @@ class _PinnedUpdate:
 
     def _gap_in(self, group: frozenset[int]) -> dict[int, int] | None:
         demanded = {node: self._after[node] for node in group if node in self._after}
-        for guess in self._one_step.unlikely_patterns(group, len(group) - _SMALL_GROUP, self._rng):
+        for guess in unlikely_patterns(self._compiled, group, self._rng):
             if self._one_step.blame(self.before, guess | demanded) is not None:
                 return guess | demanded
         gap = missing_pattern(self._wiring, group, self._budget)

@@ -16,6 +16,8 @@ from .runs import RunsFrom, reset_state
 
 # The forward proof gets this fraction of the budget, as the backward one can step in.
 _FORWARD_THRIFT = 4
+# The backward proof tries all values of the nodes that it leaves open, if they are this few.
+_MOST_OPEN = 13
 # Up to here BDDs show what leads to a state sooner than a reset is found.
 _LARGEST_SEARCHED_FIRST = 20
 
@@ -53,7 +55,10 @@ def connectivity(
                 raise
             graph.allow(2 * budget)
             pattern = ancestral_pattern(compiled, nodes, budget / 2)
-            obstacle = _unreached(graph, RunsFrom(compiled, pivot), pivot, pattern)
+            if len(nodes) - len(pattern) > _MOST_OPEN:
+                obstacle = _stranded(graph, pivot, forward=True)
+            else:
+                obstacle = _unreached(graph, RunsFrom(compiled, pivot), pivot, pattern)
         if obstacle or reset or resting:
             return obstacle or Period(1, pivot, pivot)
         graph.allow(budget)
@@ -85,7 +90,7 @@ def _unreached(
                     break
             else:
                 return _closed_set(graph, ~found, pivot, goal)
-        reached |= graph.spend(graph.states(goal))
+        reached |= graph.states(goal)
     return None
 
 

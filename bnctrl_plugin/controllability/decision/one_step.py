@@ -11,6 +11,12 @@ from ...errors import TooHard
 
 # These questions are shortcuts, so a hard one is left to the BDDs.
 _CONFLICTS = 2000
+# Each call assigns all rules that are encoded. Beyond this many, a part is trimmed on its own.
+_LARGEST_SHARED = 500
+# Up to here a BDD is quicker than guessing.
+_LARGEST_UNGUESSED = 8
+_GUESSES = 12
+_NOISE = 1
 
 
 class OneStep:
@@ -47,7 +53,11 @@ class OneStep:
                 return None
         except TooHard:
             return None
-        needed = self._formula.shrink(sorted(self._formula.core()), (), _CONFLICTS)
+        core = sorted(self._formula.core())
+        if 0 < len(core) < _LARGEST_SHARED < len(self):
+            part = {owners[x]: pattern[owners[x]] for x in core}
+            return OneStep(self._compiled).conflict(part) or part
+        needed = self._formula.shrink(core, (), _CONFLICTS)
         # An empty core means that some literal is false outright.
         return {owners[x]: pattern[owners[x]] for x in needed or owners}
 
@@ -58,19 +68,10 @@ class OneStep:
             return None
         return {owners[x] for x in self._formula.core() if x in owners}
 
-    def guess(self, nodes: frozenset[int], tries: int, rng: random.Random) -> dict[int, int] | None:
+    def guess(self, nodes: frozenset[int], rng: random.Random) -> dict[int, int] | None:
         """Look for an unproducible pattern at random."""
-        conflicts = map(self.conflict, self.unlikely_patterns(nodes, tries, rng))
-        return next(filter(None, conflicts), None)
-
-    def unlikely_patterns(
-        self, nodes: frozenset[int], count: int, rng: random.Random
-    ) -> Iterator[dict[int, int]]:
-        """Random patterns that lean, more or less, towards each node's rarer value."""
-        densities = {node: self._compiled.functions[node].density for node in sorted(nodes)}
-        for attempt in range(count):
-            lean = (1.0, 0.5, 0.0)[attempt % 3]
-            yield {x: int(rng.random() < 0.5 + lean * (0.5 - d)) for x, d in densities.items()}
+        patterns = unlikely_patterns(self._compiled, nodes, rng)
+        return next(filter(None, map(self.conflict, patterns)), None)
 
     def _now(self, node: int) -> int:
         if node not in self._before:
@@ -87,3 +88,35 @@ class OneStep:
     def _values(self, nodes: Iterable[int]) -> dict[int, int]:
         order = sorted(nodes)
         return dict(zip(order, self._formula.values(self._before[x] for x in order)))
+
+
+def unlikely_patterns(
+    compiled: CompiledNetwork, nodes: frozenset[int], rng: random.Random
+) -> Iterator[dict[int, int]]:
+    """A few random patterns that one update may well not produce.
+
+    Each node in turn takes its rarer value, or the one that pulls its inputs against the nodes
+    before it. The turn spreads through shared inputs, so that long chains of them disagree.
+    """
+    if len(nodes) <= _LARGEST_UNGUESSED:
+        return
+    order = sorted(nodes)
+    yield {x: int(rng.random() > compiled.functions[x].density) for x in order}  # Often enough.
+    for _ in range(_GUESSES):
+        pattern, pulled = dict[int, int](), dict[int, float]()
+        waiting = [rng.choice(order)]
+        while waiting:
+            if (node := waiting.pop(int(rng.random() * len(waiting)))) in pattern:
+                continue
+            function, inputs = compiled.functions[node], compiled.reads[node]
+            ease = function.density - 0.5 + _NOISE * (rng.random() - 0.5)
+            for source, zero, one in zip(inputs, *function.pulls):
+                if source in pulled:
+                    ease += (one - zero) * pulled[source]
+                else:
+                    pulled[source] = 0
+                    waiting += [x for x in compiled.readers[source] if x in nodes and x != node]
+            pattern[node] = int(ease < 0)
+            for source, pull in zip(inputs, function.pulls[ease < 0]):
+                pulled[source] += pull
+        yield pattern

@@ -27,7 +27,7 @@ from .reduction import feedback_kernel, producible_kernel
 
 Outcome = TypeVar("Outcome")
 
-# Up to here a BDD is quicker than guessing or linear algebra.
+# Up to here a BDD is quicker than linear algebra.
 _SMALL_GROUP = 8
 # The feedback of a larger group is slow to decide, and seldom at fault.
 _LARGEST_AT_FIRST_LOOK = 20
@@ -176,11 +176,10 @@ class ControlOracle:
     def _unproducible(self, group: frozenset[int], effort: int) -> Obstacle | None:
         if len(self._one_step) > _STALE_RULES + 2 * len(group):
             del self._one_step
-        if len(group) > _SMALL_GROUP:
-            if self._compiled.all_affine(group):
-                return linear_gap(self._compiled, group)
-            if guess := self._one_step.guess(group, len(group) // 2, self._rng):
-                return unproducible(guess)
+        if len(group) > _SMALL_GROUP and self._compiled.all_affine(group):
+            return linear_gap(self._compiled, group)
+        if guess := self._one_step.guess(group, self._rng):
+            return unproducible(guess)
         pattern = missing_pattern(self._compiled, group, BDD_BUDGET * effort)
         if pattern and len(pattern) > 2:
             pattern = self._one_step.conflict(pattern) or pattern
