@@ -8,7 +8,7 @@ each cluster from those of its two halves.
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import pairwise, permutations
 from math import gcd, inf, sqrt
 
@@ -23,6 +23,10 @@ _COUNTED_EXCESS = 16
 _LARGEST_CLUSTERED_SET = 24
 # A new tree fits the new sets, but forgets what the solver has learnt.
 _GROWTH_BEFORE_REBUILD = 1.15
+# Of more sets, the larger ones mostly slow the solver. They are added only when an answer misses
+# them, a few at a time.
+_FIRST_SETS, _FIRST_SETS_PER_ELEMENT = 4000, 30
+_LATE_SETS = 200
 
 Elements = frozenset[int]
 
@@ -37,6 +41,7 @@ class HittingSets:
         self._forbidden: list[Elements] = []
         self._proof: _TreeProof | None = None
         self._excess = _COUNTED_EXCESS
+        self._planned_for = self._seen = 0
 
     def add(self, members: Elements) -> None:
         self._sets.append(members)
@@ -44,6 +49,8 @@ class HittingSets:
     def forbid(self, members: Elements) -> None:
         """Rule out every answer that holds all of `members`."""
         self._forbidden.append(members)
+        if self._proof:
+            self._proof.add(members, -1)
 
     def cheapest(self, below: float, conflicts: float) -> Elements | None:
         """A cheapest hitting set, or None if none costs less than `below`.
@@ -53,18 +60,40 @@ class HittingSets:
         if max(self._costs) > _LARGEST_UNARY_COST * self._unit:
             return self._by_maxsat(below)
         while True:
-            if not (self._proof and self._proof.adopt(self._sets, self._forbidden)):
-                units = [cost // self._unit for cost in self._costs]
-                self._proof = _TreeProof(self._sets, units, self._excess)
-                self._proof.adopt(self._sets, self._forbidden)
-            found = self._proof.cheapest(
-                below if below == inf else -(-below // self._unit),
-                conflicts,
-                lambda bound: self._on_bound(bound * self._unit),
-            )
-            if found is None or self._cost(found) == self._proof.bound * self._unit:
+            proof = self._current_proof()
+            stop_at = proof.conflicts + conflicts
+            units = below if below == inf else -(-below // self._unit)
+            while (found := proof.cheapest(units, stop_at, self._hear)) is not None:
+                if not self._add_smallest(proof, filter(found.isdisjoint, self._sets)):
+                    break
+            if found is None or self._cost(found) == proof.bound * self._unit:
                 return found
             self._proof, self._excess = None, 2 * self._excess  # A counter overflowed.
+
+    def _hear(self, units: int) -> None:
+        self._on_bound(units * self._unit)
+
+    def _current_proof(self) -> _TreeProof:
+        """The proof with the new sets, unless they are so many that a new tree is better."""
+        total, most = len(self._sets), max(_FIRST_SETS, _FIRST_SETS_PER_ELEMENT * len(self._costs))
+        # A proof that has reached its root is worth more than a slightly better tree.
+        known = self._seen if self._proof and self._proof.is_at_root else self._planned_for
+        if self._proof and (total <= _GROWTH_BEFORE_REBUILD * known or self._planned_for >= most):
+            self._add_smallest(self._proof, self._sets[self._seen :])
+        else:
+            first = sorted(self._sets, key=len)[:most]
+            self._proof = _TreeProof(first, [x // self._unit for x in self._costs], self._excess)
+            self._planned_for = len(self._sets)
+            for members in self._forbidden:
+                self._proof.add(members, -1)
+        self._seen = len(self._sets)
+        return self._proof
+
+    @staticmethod
+    def _add_smallest(proof: _TreeProof, sets: Iterable[Elements]) -> bool:
+        for members in (smallest := heapq.nsmallest(_LATE_SETS, sets, key=len)):
+            proof.add(members)
+        return bool(smallest)
 
     def _cost(self, elements: Elements) -> int:
         return sum(self._costs[x] for x in elements)
@@ -101,39 +130,36 @@ class _TreeProof:
         self.bound = 0
         self._formula = Formula()
         self._costs, self._excess = costs, excess
-        self._planned_for = len(sets)
-        self._sets_seen = self._forbidden_seen = 0
         self._variables: dict[int, int] = {}
         self._counters: dict[int, list[int]] = {}
         self._merges = _merges(list(sets), len(costs))
         self._unproved: list[int] | None = None
         self._root: list[int] = []
+        for members in sets:
+            self.add(members)
 
-    def adopt(self, sets: Sequence[Elements], forbidden: Sequence[Elements]) -> bool:
-        """Take in new constraints, unless they are so many that a new tree is better."""
-        # A proof that has reached its root is worth more than a slightly better tree.
-        if len(sets) > _GROWTH_BEFORE_REBUILD * (
-            self._sets_seen if self._root else self._planned_for
-        ):
-            return False
-        for members in sets[self._sets_seen :]:
-            self._formula.add([self._variable(x) for x in sorted(members)])
-        for members in forbidden[self._forbidden_seen :]:
-            self._formula.add([-self._variable(x) for x in sorted(members)])
-        self._sets_seen, self._forbidden_seen = len(sets), len(forbidden)
-        return True
+    @property
+    def conflicts(self) -> int:
+        return self._formula.conflicts
+
+    @property
+    def is_at_root(self) -> bool:
+        return bool(self._root)
+
+    def add(self, members: Elements, sign: int = 1) -> None:
+        """One of these must be taken or, with the sign -1, left out."""
+        self._formula.add([sign * self._variable(x) for x in sorted(members)])
 
     def cheapest(
-        self, below: float, conflicts: float, on_bound: Callable[[int], None]
+        self, below: float, stop_at: float, on_bound: Callable[[int], None]
     ) -> Elements | None:
-        stop_at = self._formula.conflicts + conflicts
         while self.bound < below:
             counter = self._unproved
             if counter is None:
                 counter = self._unproved = self._next_counter()
             is_last = counter is self._root and not self._counters
             if counter or is_last:
-                left = stop_at - self._formula.conflicts
+                left = stop_at - self.conflicts
                 if left <= 0:
                     raise TooHard
                 if not self._formula.solve([-x for x in counter[:1]], int(min(left, 1e9))):

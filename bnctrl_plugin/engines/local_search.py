@@ -61,6 +61,11 @@ class Cover:
         while self._missed:
             self.toggle(self._best_of(self._cores[min(self._missed)]))
 
+    def menders(self) -> list[int] | None:
+        """The nodes that alone meet every missed core, or None if none is missed."""
+        missed = [self._cores[number] for number in self._missed]
+        return sorted(set(missed[0]).intersection(*missed)) if missed else None
+
     def search(self, below: int, steps: int) -> bool:
         """Move until no core is missed at a cost under `below`; False if the steps run out."""
         score, prices, moved_at = self._score, self._prices, self._moved_at

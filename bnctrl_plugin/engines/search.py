@@ -25,10 +25,13 @@ Nodes = frozenset[int]
 # The first turns of the lower bound and of the local search. Both grow; short turns share the
 # time fairly, and long ones switch less.
 _FIRST_CONFLICTS = 10_000
+_FIRST_CORES = 50
+_MOST_CORES = 2000
 _CONFLICTS_PER_CORE = 10
 _FIRST_MOVES = 30
 _MOST_MOVES = 1000
-# Slow proofs tried in one turn. If as many fail, the oracle gets more effort, which slows it.
+_SWAPS_PER_CORE = 0.5
+# Easier sets tried after one that was too hard.
 _PROOFS = 3
 _AFFORDABLE_EFFORT = 16  # Beyond this, effort rises only when nothing else makes progress.
 
@@ -78,7 +81,6 @@ class Search:
         # A bound at no cost: each core is charged what all of its nodes have left to pay.
         self._charged, self._uncharged = 0, list(constraints.costs)
         self._effort = 1
-        self._given_up = 0  # Candidates left undecided at this effort since the last solution.
         self._stride = sum(constraints.costs)  # How far below the best cost a slow proof aims.
         self._moves = _FIRST_MOVES
         # The cheapest set that a first look has neither proved nor refuted. Proofs are slow, so
@@ -128,18 +130,14 @@ class Search:
                 conflicts += conflicts // 2 if prove else 0
                 is_tight = False
                 self._cover.move_to(self._hope or self.best.nodes)
-            self._descend(2 * before[0] + 50)
-            # Local search gets less time while exact candidates come, unless it adds to them.
-            is_idle = is_tight and len(self._cores) <= before[0] + 2
-            self._moves = (
-                max(_FIRST_MOVES, self._moves // 2)
-                if is_idle
-                else min(2 * self._moves, _MOST_MOVES)
+            self._explore()
+            # Local search gets its time when exact candidates are slow to come.
+            self._moves = max(
+                _FIRST_MOVES, min(int(self._moves * (0.7 if is_tight else 3)), _MOST_MOVES)
             )
-            if self._hope is not None and not self.settled:
-                self._prove(self._hope)
+            if self._hope is not None and not self.settled and self._prove(self._hope):
                 is_stalled = is_tight and (len(self._cores), self.upper) == before
-                if is_stalled or (self._given_up >= _PROOFS and self._effort < _AFFORDABLE_EFFORT):
+                if is_stalled or self._effort < _AFFORDABLE_EFFORT:
                     self._try_harder()
         return self.best
 
@@ -193,12 +191,10 @@ class Search:
                 self.learn(Core(core))
         except TooHard as error:
             self._hard = (error.nodes or self._everything - nodes) - self._constraints.excluded
-            self._given_up += effort > 0
             if not effort and self._constraints.cost(nodes) < self._hoped:
                 self._hope = nodes
             return None
         if works:
-            self._given_up = 0
             self.learn(Solution(nodes, self._method))
         return works
 
@@ -210,6 +206,11 @@ class Search:
     @property
     def _hoped(self) -> int:
         return int(self.upper) if self._hope is None else self._constraints.cost(self._hope)
+
+    @property
+    def _turn(self) -> int:
+        """How many new cores end a turn of the local search."""
+        return min(len(self._cores) + _FIRST_CORES, _MOST_CORES)
 
     def _repair(self, candidate: Nodes) -> None:
         """Add nodes to a candidate until a first look passes it, or it is too dear."""
@@ -230,34 +231,60 @@ class Search:
                 return nodes
         return None
 
-    def _descend(self, most_cores: int) -> None:
+    def _explore(self) -> None:
         """Hunt for ever cheaper sets. The aim gallops: further down after each success."""
-        stride = 1
+        hoped, stride, most_cores = self._hoped, 1, len(self._cores) + (turn := self._turn)
         while stride := min(stride, (self._hoped - self.lower + 1) // 2):
             is_found = self._hunt(self._hoped - stride + 1, most_cores) is not None
             stride = 2 * stride if is_found else int(stride > 1)
+        if self._hoped >= hoped and len(self._cores) >= most_cores:
+            self._wander(int(turn * _SWAPS_PER_CORE))
 
-    def _prove(self, hope: Nodes) -> None:
-        """Decide a set. If it is too hard, try a few that are nearer to the best one."""
+    def _wander(self, swaps: int) -> None:
+        """Drop or swap one node at a time, and never leave the sets that a first look passes.
+
+        Where cores are too many to learn, local search only ever finds sets that miss new ones.
+        """
         assert self.best is not None
-        least, verdict = self._hoped, self._test(hope, self._effort)
-        for _ in range(_PROOFS if verdict is None else 0):
+        nodes, costs = self._hope or self.best.nodes, self._constraints.costs
+        for _ in range(swaps):
+            if self.settled or not (movable := sorted(nodes - self.assumed)):
+                break
+            self._cover.move_to(rest := nodes - {dropped := self._rng.choice(movable)})
+            if self._cover.menders() is None and self._test(rest, 0) is not False:
+                nodes = rest
+            while menders := [
+                x
+                for x in self._cover.menders() or ()
+                if x != dropped and costs[x] <= costs[dropped]
+            ]:
+                if self._test(swapped := rest | {self._rng.choice(menders)}, 0) is not False:
+                    nodes = swapped
+                    break
+
+    def _prove(self, hope: Nodes) -> bool:
+        """Decide a set, or else a few nearer to the best one. True if they take more effort."""
+        assert self.best is not None
+        least, upper = self._hoped, self.upper
+        if (verdict := self._test(hope, self._effort)) is not None:
+            return False
+        for _ in range(_PROOFS):
             if verdict is None:
                 self._cover.move_to(self.best.nodes)
                 if self._hard:
                     self._cover.add_core(self._hard)  # Not a core, so it only steers local search.
             self._stride = max(1, min(self._stride, (int(self.upper) - least + 1) // 2))
-            nodes = self._hunt(int(self.upper) - self._stride + 1, 2 * len(self._cores) + 50)
+            nodes = self._hunt(int(self.upper) - self._stride + 1, len(self._cores) + self._turn)
             if nodes is None:
                 break
-            verdict = self._test(nodes, self._effort)
-            self._stride = {True: 2 * self._stride, False: self._stride, None: self._stride // 2}[
-                verdict
-            ]
-        self._hope = None
+            if (verdict := self._test(nodes, self._effort)) is not False:
+                self._stride = 2 * self._stride if verdict else self._stride // 2
+        if least <= self.lower:  # Another set of the same cost may be easier to prove.
+            self._hope = None
+        return self.upper == upper
 
     def _try_harder(self) -> None:
-        self._effort, self._given_up = doubled_effort(self._effort), 0
+        self._effort = doubled_effort(self._effort)
         self._cover = Cover(self._constraints.costs, self._rng)
         for core in self._cores:
             self._cover.add_core(core)

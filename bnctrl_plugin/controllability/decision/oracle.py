@@ -30,7 +30,7 @@ Outcome = TypeVar("Outcome")
 # Up to here a BDD is quicker than linear algebra.
 _SMALL_GROUP = 8
 # The feedback of a larger group is slow to decide, and seldom at fault.
-_LARGEST_AT_FIRST_LOOK = 20
+_LARGEST_AT_FIRST_LOOK = 12
 # Up to here an affine core gets its closed set as a BDD, which is simpler to check than a span.
 _LARGEST_DRAWN = 16
 # Rules of other groups that may slow each SAT call, against encoding some again.
