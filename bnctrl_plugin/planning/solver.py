@@ -5,9 +5,15 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 
 from ..engines.compiled import CompiledNetwork
+from ..engines.sat import Formula
 from ..model.network import dynamics_of
 from .endpoints import Endpoints
 from .unrolling import Flips, Unrolling
+
+# How many last steps are asked about, in turn, before all of them are.
+_ENDINGS = (2, 5)
+# With fewer nodes the whole formula is quick enough.
+_SMALLEST_WITH_ENDINGS = 60
 
 
 class PlanSolver:
@@ -32,6 +38,8 @@ class PlanSolver:
         self.formula = self.unrolling.formula
         self._dynamics = dynamics_of(compiled.network)
         self._arrivals: list[int] = []
+        self._latest: Flips | None = None
+        self._endings: dict[int, tuple[Unrolling, int]] = {}
         self._afterwards: Unrolling | None = None
         if endpoints.stay:
             self._afterwards = Unrolling(
@@ -44,8 +52,7 @@ class PlanSolver:
         while (now := len(self._arrivals)) <= time:
             unrolling.extend_to(now)
             arrived = formula.fresh()
-            there = [formula.all_of(unrolling.holds(now, x)) for x in self.endpoints.targets]
-            formula.add([-arrived, *there])
+            formula.add([-arrived, unrolling.holds_any(now, self.endpoints.targets)])
             if self._afterwards:
                 for node in unrolling.nodes:
                     end, onward = unrolling.states[now][node], self._afterwards.states[0][node]
@@ -65,17 +72,51 @@ class PlanSolver:
                 return flips
         return None
 
-    def plan(self, uncontrolled: Collection[int]) -> Flips | None:
+    def plan(self, uncontrolled: frozenset[int]) -> Flips | None:
         """A plan that never flips a node of `uncontrolled`."""
-        return self.find(range(self.steps + 1), self.unrolling.idle(uncontrolled))
+        if self._latest is None or not all(map(uncontrolled.isdisjoint, self._latest)):
+            flips = self.find(range(self.steps + 1), self.unrolling.idle(uncontrolled))
+            if flips is None:
+                return None
+            self._latest = flips
+        return self._latest
 
     def cores(self, uncontrolled: frozenset[int], effort: int = 1) -> Iterator[frozenset[int]]:
         """Disjoint sets within `uncontrolled`, of each of which any plan flips a node."""
+        for depth in _ENDINGS if len(self.unrolling.nodes) >= _SMALLEST_WITH_ENDINGS else ():
+            if 2 * depth < self.steps:
+                (unrolling, arrived), left = self._ending(depth), uncontrolled
+                while not unrolling.formula.solve([arrived, *unrolling.idle(left)]):
+                    yield (core := unrolling.blame([arrived]))
+                    if not core:
+                        return
+                    left -= core
+                if left != uncontrolled:
+                    return
         while self.plan(uncontrolled) is None:
             yield (core := self.unrolling.blame([self.formula.any_of(self._arrivals)]))
             if not core:
                 return
             uncontrolled -= core
+
+    def _ending(self, depth: int) -> tuple[Unrolling, int]:
+        """A far smaller formula that shows most cores, and the literal that any plan makes true.
+
+        A plan has fewer than `depth` steps, or its last `depth` lead from some state to the target.
+        """
+        if depth not in self._endings:
+            whole, ends, formula = self.unrolling, self.endpoints, Formula("glucose4")
+            short, last = (
+                Unrolling(whole.compiled, start, whole.switches, ends.watched, True, formula)
+                for start in (ends.initial, None)
+            )
+            last.switches = short.switches
+            short.extend_to(depth - 1)
+            last.extend_to(depth)
+            arrivals = [short.holds_any(time, ends.targets) for time in range(depth)]
+            arrived = formula.any_of([*arrivals, last.holds_any(depth, ends.targets)])
+            self._endings[depth] = short, arrived
+        return self._endings[depth]
 
     def _stays(self, flips: Flips, afterwards: Unrolling) -> bool:
         *_, state = self._dynamics.replay(self.endpoints.initial, flips)
@@ -88,6 +129,5 @@ class PlanSolver:
         known = len(afterwards.flips)
         afterwards.extend_to(len(seen))
         for time in range(known + 1, len(seen) + 1):
-            there = [self.formula.all_of(afterwards.holds(time, x)) for x in self.endpoints.targets]
-            self.formula.add(there)
+            self.formula.add([afterwards.holds_any(time, self.endpoints.targets)])
         return False

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from ..engines.compiled import CompiledNetwork
 from ..engines.sat import Formula, literal
@@ -69,6 +69,9 @@ class Unrolling:
     def holds(self, time: int, pattern: Mapping[int, int]) -> list[int]:
         """The literals that say that x(time) agrees with `pattern`."""
         return [literal(self.states[time][node], value) for node, value in pattern.items()]
+
+    def holds_any(self, time: int, patterns: Iterable[Mapping[int, int]]) -> int:
+        return self.formula.any_of([self.formula.all_of(self.holds(time, x)) for x in patterns])
 
     def idle(self, uncontrolled: Collection[int]) -> list[int]:
         """The assumptions that no node of `uncontrolled` is flipped."""
