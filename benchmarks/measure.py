@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar
 
@@ -42,7 +42,7 @@ class Usage(NamedTuple):
     gigabytes: float
 
 
-def usage(line: list[str]) -> Usage:
+def usage(line: list[str], statuses: Collection[int] = (0,)) -> Usage:
     """Run a command, and watch the resident memory of all its processes together."""
     with tempfile.TemporaryFile("w+") as output:
         started, peak = time.perf_counter(), 0
@@ -52,14 +52,14 @@ def usage(line: list[str]) -> Usage:
                 family = [process, *process.children(recursive=True)]
                 peak = max(peak, sum(x.memory_info().rss for x in family))
             time.sleep(0.05)
-        if process.returncode:
+        if process.returncode not in statuses:
             raise subprocess.CalledProcessError(process.returncode, line)
         output.seek(0)
         return Usage(output.read(), time.perf_counter() - started, peak / 1e9)
 
 
-def random_states(network: bnctrl.Network) -> list[dict[str, int]]:
-    rng = random.Random(0)
+def random_states(network: bnctrl.Network, seed: int = 0) -> list[dict[str, int]]:
+    rng = random.Random(seed)
     return [{name: rng.getrandbits(1) for name in network.nodes} for _ in range(2)]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes.util
+import json
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
@@ -15,10 +16,11 @@ import networkx as nx
 import bnctrl_plugin as bnctrl
 from bnctrl_plugin import paper
 
-from .measure import Row, command, timed
+from .measure import BNCTRL, Row, Usage, command, random_states, timed, usage
 
 _SMALL_MODEL = Path(__file__).parent.parent / "examples" / "budding_yeast.bnet"
 _XOR_SET_SIZES = (1, 16, 1024)
+_VERDICTS = {True: "yes", False: "no", None: "undecided"}
 
 
 def cana() -> Iterator[Row]:
@@ -57,31 +59,61 @@ def _cana_verdict(network: bnctrl.Network, nodes: tuple[str, ...]) -> bool:
     return bool(nx.is_strongly_connected(graph))
 
 
-def gf2(results: Path) -> Iterator[Row]:
+def m4ri(results: Path) -> Iterator[Row]:
+    if not (library := ctypes.util.find_library("m4ri")):
+        yield "Beside M4RI's rank, `check` is", "not measured: install libm4ri-dev"
+        return
+    for size, rounds in ((8192, 3), (32_768, 2), (65_536, 1)):
+        network, runs = paper.random_network("xor", size, 3).network, dict[int, Usage]()
+        bnctrl.save(network, path := results / "xor.bnet")
+
+        def check(count: int, nodes=network.nodes, runs=runs, path=path) -> float:
+            line = [*BNCTRL, "check", str(path), "--json", "--time-limit", "600", "--nodes"]
+            runs[count] = usage([*line, ",".join(nodes[:count])], (0, 1))
+            return runs[count].seconds
+
+        clocks = [partial(check, count) for count in _XOR_SET_SIZES]
+        theirs, *ours = _fastest_in_turns([partial(_m4ri_seconds, library, size), *clocks], rounds)
+        ratios = ", ".join(
+            f"{x / theirs:.2g} with {k:,} ({_VERDICTS[json.loads(run.output)['controllable']]})"
+            for (k, run), x in zip(runs.items(), ours)
+        )
+        yield (
+            f"On {size:,} XOR nodes, the time of `bnctrl check` over that of M4RI's rank is",
+            f"{ratios} control nodes, in {max(x.gigabytes for x in runs.values()):.2f} GB "
+            f"({theirs:.2g} s for M4RI)",
+        )
+
+
+def xor_steering(results: Path) -> Iterator[Row]:
+    network, figures = paper.random_network("xor", 8192, 3).network, []
+    bnctrl.save(network, path := results / "xor.bnet")
+    ends = ["".join(map(str, state.values())) for state in random_states(network)]
+    fewest = next(k for k in range(1, 16) if bnctrl.check(network, network.nodes[:k]))
+    for count in (fewest, *_XOR_SET_SIZES[1:]):
+        given = path, "--nodes", ",".join(network.nodes[:count])
+        check = partial(_seconds, command, "check", *given)
+        steer = partial(_seconds, command, "steer", *given, "--from", ends[0], "--to", ends[1])
+        checking, steering = _fastest_in_turns([check, steer], 3)
+        figures.append(f"{steering / checking:.1f} times as long with {count:,} ({steering:.1f} s)")
+    yield "Beside `check`, `steer` on 8,192 XOR nodes takes", ", ".join(figures) + " control nodes"
+
+
+def galois_rank(results: Path) -> Iterator[Row]:
     import galois
     import numpy as np
 
-    work = "Beside M4RI's rank, `bnctrl check` on 8,192 XOR nodes takes"
-    if library := ctypes.util.find_library("m4ri"):
-        peer = partial(_m4ri_seconds, library, 8192)
-        theirs, *ours = _fastest_in_turns([peer, *_xor_checks(8192, results)], 7)
-        ratios = ", ".join(
-            f"{x / theirs:.1f} times as long with {k:,}" for k, x in zip(_XOR_SET_SIZES, ours)
-        )
-        yield work, f"{ratios} control nodes ({theirs:.2f} s for M4RI)"
-    else:
-        yield work, "not measured: install libm4ri-dev"
     matrix = galois.GF(2).Random((4096, 4096), seed=0)
     np.linalg.matrix_rank(matrix[:64, :64])  # Compiles its kernels.
     peer = partial(_seconds, np.linalg.matrix_rank, matrix)
     network = paper.random_network("xor", 4096, 3).network
     call = partial(_seconds, bnctrl.check, network, network.nodes[:1])
-    theirs, in_process, *ours = _fastest_in_turns([peer, call, *_xor_checks(4096, results)], 3)
+    theirs, in_process, *ours = _fastest_in_turns([peer, call, *_xor_checks(4096, results)], 2)
     ratios = ", ".join(
         f"{theirs / x:.0f} times faster with {k:,}" for k, x in zip(_XOR_SET_SIZES, ours)
     )
     yield (
-        "Beside galois's rank, on 4,096 it is",
+        "Beside galois's rank, `bnctrl check` on 4,096 XOR nodes is",
         f"{ratios} control nodes ({theirs:.0f} s for galois)",
     )
     yield (

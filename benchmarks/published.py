@@ -6,6 +6,7 @@ import csv
 import json
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -18,6 +19,7 @@ import bnctrl_plugin as bnctrl
 from .measure import Row, command, random_states, reaches_target, timed
 
 _REPROGRAM_SECONDS = 30
+_WORTH_TWO_JOBS = 5  # Seconds with one.
 
 
 class Outcome(NamedTuple):
@@ -35,7 +37,7 @@ class Outcome(NamedTuple):
 
 
 def minima(folder: Path, seconds: float, results: Path) -> Iterator[Row]:
-    paths = sorted(folder.glob("*.bnet")) or sorted(folder.glob("*.sbml"))
+    paths = _paths(folder)
     outcomes = [_outcome(path, seconds) for path in tqdm(paths, leave=False, disable=None)]
     with open(results / "models.csv", "w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([Outcome._fields, *outcomes])
@@ -49,6 +51,8 @@ def minima(folder: Path, seconds: float, results: Path) -> Iterator[Row]:
             f"Within {limit:g} s, `select` proves the minimum",
             f"for {within} {total} published models",
         )
+    slow = [path for path, x in zip(paths, outcomes) if x.seconds > _WORTH_TWO_JOBS]
+    yield from _two_jobs(slow, seconds, {x.model: x.seconds for x in outcomes})
     gaps = [
         (
             f"{x.model} at {x.lower} to {x.upper} of {x.size} nodes "
@@ -109,6 +113,69 @@ def reprogramming(folder: Path) -> Iterator[Row]:
             "`reprogram` proves the known size, with a plan that replays,",
             f"for {matched} of {len(rows)} pairs; the slowest takes {slowest:.1f} s",
         )
+
+
+def shared_inputs(folder: Path) -> Iterator[Row]:
+    """Fixed points under different inputs often need only those inputs controlled. These cannot."""
+    sizes, slowest, pairs = [], 0.0, 0
+    for row in tqdm(_reference(folder).values(), leave=False, disable=None):
+        network = bnctrl.load(folder / f"{row['id']}.bnet")
+        if row["reprogram_size"] and (ends := _fixed_point_pair(network, row)):
+            pairs += 1
+            plan, seconds = timed(
+                partial(bnctrl.reprogram, network, *ends, time_limit=_REPROGRAM_SECONDS)
+            )
+            slowest = max(slowest, seconds)
+            if plan.optimal and reaches_target(plan):
+                sizes.append((len(plan.nodes), not set(plan.nodes) <= set(network.inputs)))
+    if sizes:
+        yield (
+            "Between two fixed points with the same inputs, it proves a minimum that replays",
+            f"for {len(sizes)} of {pairs} models; {sum(x for _, x in sizes)} of the sets are not "
+            f"just inputs, the largest has {max(sizes)[0]}, and the slowest takes "
+            f"{slowest:.1f} s",
+        )
+
+
+def far_states(folder: Path, seconds: float) -> Iterator[Row]:
+    network = max(map(bnctrl.load, _paths(folder)), key=len)
+    figures = []
+    for seed in range(3):
+        ends = random_states(network, seed)
+        plan, taken = timed(partial(bnctrl.reprogram, network, *ends, time_limit=seconds))
+        assert reaches_target(plan)
+        figures.append(f"{plan.lower_bound} to {len(plan.nodes)} after {taken:.0f} s")
+    yield (
+        f"Between random states of the largest model, of {len(network):,} nodes, its bounds are",
+        ", ".join(figures),
+    )
+
+
+def _paths(folder: Path) -> list[Path]:
+    return sorted(folder.glob("*.bnet")) or sorted(folder.glob("*.sbml"))
+
+
+def _two_jobs(paths: list[Path], limit: float, alone: dict[str, float]) -> Iterator[Row]:
+    figures = []
+    for path in paths:
+        found, seconds = timed(partial(command, "select", path, "--time-limit", limit, "--jobs", 2))
+        unproved = "" if found["optimal"] else " (not proved)"
+        figures.append(f"{path.stem} {alone[path.stem]:.0f} and {seconds:.0f}{unproved}")
+    yield (
+        f"Those that need over {_WORTH_TWO_JOBS} s take, in seconds with one job and with two:",
+        "; ".join(figures) or "none",
+    )
+
+
+def _fixed_point_pair(network: bnctrl.Network, row: dict[str, str]) -> list[bnctrl.Attractor]:
+    """Two fixed points under the inputs of one end of the known pair, or all off, or all on."""
+    for bits in (row["reprogram_from"], row["reprogram_to"], *(x * len(network) for x in "01")):
+        inputs = {x: int(bit) for x, bit in zip(sorted(network.nodes), bits) if x in network.inputs}
+        with suppress(bnctrl.Undecided):
+            found = bnctrl.attractors(network, inputs, limit=2, time_limit=0.5)
+            if len(points := [x for x in found if x.is_fixed_point]) == 2:
+                return points
+    return []
 
 
 def _reference(folder: Path) -> dict[str, dict[str, str]]:

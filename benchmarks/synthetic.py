@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import random
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
@@ -18,15 +19,55 @@ _OPEN_QUESTION_NODES = 64
 
 
 def majority(seconds: float) -> Iterator[Row]:
-    proved = []
-    for seed in range(10):
-        network = paper.random_network("majority", 30, 3, seed=seed).network
-        found, taken = timed(lambda network=network: bnctrl.select(network, time_limit=seconds))
-        proved += [taken] if found.optimal else []
-    slowest = f"; the slowest takes {max(proved):.0f} s" if proved else ""
+    for size, seeds in ((30, 10), (40, 10), (60, 3)):
+        proved, gaps = [], []
+        for seed in range(seeds):
+            network = paper.random_network("majority", size, 3, seed=seed).network
+            found, taken = timed(partial(bnctrl.select, network, time_limit=seconds))
+            proved += [taken] if found.optimal else []
+            gaps += [] if found.optimal else [f"{found.lower_bound} to {found.cost}"]
+        slowest = f"; the slowest takes {max(proved):.0f} s" if proved else ""
+        left = f"; the bounds left are {', '.join(gaps)}" if gaps else ""
+        yield (
+            f"On random 3-3 majority networks of {size} nodes, the minimum is proved",
+            f"in {seconds:g} s for {len(proved)} of {seeds}{slowest}{left}",
+        )
+
+
+def first_answer(seconds: float, results: Path) -> Iterator[Row]:
+    bnctrl.save(
+        paper.random_network("majority", 100_000, 3).network, path := results / "large.bnet"
+    )
+    found = bnctrl.select(bnctrl.load(path), time_limit=seconds)
+    first = next(x for x in found.history if x.upper)
     yield (
-        f"On random 3-3 majority networks of 30 nodes, the minimum is proved in {seconds:g} s",
-        f"for {len(proved)} of 10{slowest}",
+        "On 100,000 majority nodes, once they are loaded, `select` has a set",
+        f"of {first.upper:,} after {first.seconds:.1f} s; after {seconds:g} s the bounds are "
+        f"{found.lower_bound:,} to {found.cost:,}",
+    )
+
+
+def fixed_points() -> Iterator[Row]:
+    def tables(k: int, seed: int) -> bnctrl.Network:
+        rng, rules = random.Random(seed), {}
+        for node in range(1000):
+            literals = [(f"!x{x}", f"x{x}") for x in rng.sample(range(1000), k)]
+            terms = [" & ".join(row) for row in product(*literals) if rng.getrandbits(1)]
+            rules[f"x{node}"] = " | ".join(terms) or "0"
+        return bnctrl.load(rules)
+
+    def family(name: str, seed: int) -> bnctrl.Network:
+        return paper.random_network(name, 1000, 3, seed=seed).network
+
+    kinds = {f"random tables of {k} inputs": partial(tables, k) for k in (2, 3)}
+    kinds |= {f"{x} rules": partial(family, x) for x in ("threshold", "affine", "majority")}
+    counts = dict.fromkeys(kinds, 0)
+    for kind, seed in product(kinds, range(3)):
+        with suppress(bnctrl.Undecided):
+            counts[kind] += bnctrl.attractors(kinds[kind](seed), time_limit=5).all_fixed_points
+    yield (
+        "On 1,000 random nodes, `attractors` has all fixed points, or the proof of none, in 5 s",
+        "for " + ", ".join(f"{counts[kind]} of 3 with {kind}" for kind in kinds),
     )
 
 

@@ -294,9 +294,8 @@ def _quick_bound(problem: SelectionProblem) -> None:
     for core in single_cores(problem.compiled, problem.oracle):
         problem.search.learn(Core(core))
     if not problem.search.lower and problem.compiled.size <= _LARGEST_TRIED_BARE:
-        with suppress(TooHard):
-            if obstacle := problem.oracle.obstacle(problem.compiled.others(()), 0):
-                problem.search.learn(Core(problem.oracle.core_of(obstacle)))
+        if obstacle := problem.oracle.quick_obstacle(problem.compiled.others(())):
+            problem.search.learn(Core(problem.oracle.core_of(obstacle)))
 
 
 def _blocked(

@@ -22,15 +22,12 @@ from .local_search import Cover
 
 Nodes = frozenset[int]
 
-# The first turns of the lower bound and of the local search. Both grow; short turns share the
-# time fairly, and long ones switch less.
-_FIRST_CONFLICTS = 10_000
-_FIRST_CORES = 50
-_MOST_CORES = 2000
-_CONFLICTS_PER_CORE = 10
-_FIRST_MOVES = 30
-_MOST_MOVES = 1000
-_SWAPS_PER_CORE = 0.5
+# The turns of the lower bound and of the local search. Both grow; short turns share the time
+# fairly, and long ones switch less. A core takes about as long to find as 20 conflicts.
+_FIRST_CONFLICTS, _CONFLICTS_PER_CORE = 10_000, 10
+_FIRST_CORES, _MOST_CORES = 50, 2000
+_FIRST_MOVES, _MOST_MOVES = 30, 1000
+_SWAPS_PER_CORE = 0.5  # After a turn that found only cores.
 # Easier sets tried after one that was too hard.
 _PROOFS = 3
 _AFFORDABLE_EFFORT = 16  # Beyond this, effort rises only when nothing else makes progress.
@@ -234,7 +231,7 @@ class Search:
     def _explore(self) -> None:
         """Hunt for ever cheaper sets. The aim gallops: further down after each success."""
         hoped, stride, most_cores = self._hoped, 1, len(self._cores) + (turn := self._turn)
-        while stride := min(stride, (self._hoped - self.lower + 1) // 2):
+        while (stride := min(stride, (self._hoped - self.lower + 1) // 2)) > 0:
             is_found = self._hunt(self._hoped - stride + 1, most_cores) is not None
             stride = 2 * stride if is_found else int(stride > 1)
         if self._hoped >= hoped and len(self._cores) >= most_cores:

@@ -34,10 +34,13 @@ class Quotient:
     """A system modulo an invariant subspace, whose coordinates are some forms on the states.
 
     What cannot be reached in a quotient cannot be reached at all. If `is_faithful`, the inputs
-    span all that it leaves out, so the converse holds too.
+    span all that it leaves out, so the converse holds too. The system may have been given more
+    coordinates, which follow its own and which the inputs set freely.
     """
 
-    def __init__(self, transposed: Matrix, forms: Basis, is_faithful: bool) -> None:
+    def __init__(
+        self, transposed: Matrix, inputs: Sequence[int], forms: Basis, is_faithful: bool
+    ) -> None:
         self.is_faithful = is_faithful
         # Each form gets a leading coordinate that no other has.
         self._forms: dict[int, int] = {}
@@ -46,6 +49,7 @@ class Quotient:
             self._forms[length - 1] = reduce(xor, earlier, form)
         images = map(transposed.times, self._forms.values())
         self.matrix = Matrix([[k for k, x in enumerate(self._forms) if y >> x & 1] for y in images])
+        self.inputs = list(map(self.project, inputs))
 
     def project(self, state: int) -> int:
         return vector(k for k, x in enumerate(self._forms.values()) if (x & state).bit_count() & 1)
@@ -71,7 +75,7 @@ def small_quotients(matrix: Matrix, inputs: Sequence[int]) -> Iterator[Quotient]
                 form = transposed.times(form)
         if len(forms) <= min(missing, _LARGEST_QUOTIENT):
             is_blind = not any((x & y).bit_count() & 1 for x in forms.rows.values() for y in views)
-            yield Quotient(transposed, forms, is_blind and len(forms) == missing)
+            yield Quotient(transposed, inputs, forms, is_blind and len(forms) == missing)
 
 
 def input_sequence(

@@ -33,12 +33,13 @@ from .names import Attractor, attractor_of, inputs_in, is_attractor_name, unknow
 from .phenotypes import Readout, Sighting, simplified, synchronous_sightings, trap_space_sightings
 from .results import Attractors, Phenotype
 from .subspaces import Space, propagate, states_in
-from .synchronous import attractor_cycles
+from .synchronous import attractor_cycles, fixed_points, longer_cycles
 from .trap_spaces import TrapSpaces, minimal_regions
 
 Endpoint = StateLike | Attractor
 
 PATTERN_MARK = "attractor:"
+_NO_MORE_FIXED_POINTS = "no more fixed points"
 
 
 def attractors(
@@ -101,6 +102,7 @@ def attractors(
         update,
         tuple(x for _, x in latest if x),
         given,
+        _NO_MORE_FIXED_POINTS in events,
     )
 
 
@@ -118,20 +120,29 @@ def _attractors_task(
     )
     if shown:
         return _report_phenotypes(channel, network, compiled, update, shown, limit)
-    found: Iterator[tuple[list[bytes], int]]
-    if update == SYNCHRONOUS:
-        found = ((x, 0) for x in attractor_cycles(compiled, propagate(compiled, {}), {}))
-    elif update == MOST_PERMISSIVE:
-        found = (
-            states_in(len(network), x.space)
-            for x in minimal_regions(TrapSpaces(compiled), range(len(network)))
-        )
-    else:
-        seeds = asynchronous_attractors(TrapSpaces(compiled), range(len(network)))
-        found = (attractor_after(compiled, seed, {}) for *_, seed in seeds)
+    found = _attractor_states(channel, compiled, update)
     for states, size in islice(found, limit):
         channel.report((attractor_of(network, states, size), None))
     return next(found, None) is None
+
+
+def _attractor_states(
+    channel: Channel, compiled: CompiledNetwork, update: str
+) -> Iterator[tuple[list[bytes], int]]:
+    """The fixed points are the same in every mode, and far easier to find than the rest."""
+    settled, nodes = propagate(compiled, {}), range(compiled.size)
+    yield from (([state], 0) for state in fixed_points(compiled, settled, {}))
+    channel.report(_NO_MORE_FIXED_POINTS)
+    found: Iterator[tuple[list[bytes], int]]
+    if update == SYNCHRONOUS:
+        found = ((cycle, 0) for cycle in longer_cycles(compiled, settled, {}))
+    elif update == MOST_PERMISSIVE:
+        regions = minimal_regions(TrapSpaces(compiled), nodes)
+        found = (states_in(compiled.size, x.space) for x in regions)
+    else:
+        seeds = asynchronous_attractors(TrapSpaces(compiled), nodes)
+        found = (attractor_after(compiled, seed, {}) for *_, seed in seeds)
+    yield from (x for x in found if len(x[0]) > 1)
 
 
 def _report_phenotypes(

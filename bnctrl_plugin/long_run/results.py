@@ -35,6 +35,8 @@ class Attractors(Result):
     ----------
     complete
         True if the list is proved whole, False if there are more, else None.
+    all_fixed_points
+        Whether it is proved that every fixed point is in the list, even if it is not whole.
     inputs
         The inputs that were set. The list, and where a phenotype occurs, are within those values.
     phenotypes
@@ -48,6 +50,7 @@ class Attractors(Result):
     update: str = field(default=SYNCHRONOUS, repr=False)
     phenotypes: tuple[Phenotype, ...] = field(default=(), repr=False)
     inputs: State = field(default_factory=dict, repr=False, compare=False)
+    all_fixed_points: bool = field(default=False, repr=False, compare=False)
 
     def __len__(self) -> int:
         return len(self.found)
@@ -62,6 +65,7 @@ class Attractors(Result):
         return {
             "attractors": [x.to_json() for x in self.found],
             "complete": self.complete,
+            "all_fixed_points": self.all_fixed_points,
             "update": self.update,
             "inputs": self.inputs,
             "phenotypes": [x._asdict() | {"inputs": list(x.inputs)} for x in self.phenotypes],
@@ -74,6 +78,13 @@ class Attractors(Result):
             False: "There are more: raise --limit, fix --inputs, or group them with --show.",
             None: "The search was cut short, so there may be more.",
         }[self.complete]
+        if self.all_fixed_points and not self.complete:
+            has_any = any(x.is_fixed_point for x in self)
+            ending += (
+                " Every fixed point is listed."
+                if has_any
+                else " It is proved that there is no fixed point."
+            )
         meaning = (
             " Each is a minimal trap space."
             if self.update == MOST_PERMISSIVE and not self.phenotypes

@@ -3,32 +3,72 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import product
+from itertools import compress, product
 from math import inf
 
 from ..engines.compiled import CompiledNetwork
+from ..engines.gf2 import Basis, vector
 from ..engines.sat import TRUE, Formula, literal
 from ..errors import TooHard
 from ..model.network import dynamics_of
 from ..model.states import Pattern, matches
 from .subspaces import reason
 
+# SAT solvers are poor at linear equations, but elimination takes quadratic memory.
+_LARGEST_ELIMINATED = 20_000
+
 
 def attractor_cycles(
     compiled: CompiledNetwork, inputs: Pattern, pattern: Pattern
 ) -> Iterator[list[bytes]]:
-    """Every attractor with these inputs that keeps this pattern, lazily: fixed points first.
+    """Every attractor with these inputs that keeps this pattern, lazily: fixed points first."""
+    yield from ([state] for state in fixed_points(compiled, inputs, pattern))
+    yield from longer_cycles(compiled, inputs, pattern)
 
-    A cycle's states have ancestors at every depth. So the list is complete once no state outside
-    it has an ancestor at some depth.
+
+def fixed_points(compiled: CompiledNetwork, inputs: Pattern, pattern: Pattern) -> Iterator[bytes]:
+    if compiled.size <= _LARGEST_ELIMINATED and compiled.all_affine(range(compiled.size)):
+        yield from _affine_fixed_points(compiled, inputs, pattern)
+        return
+    line = Ancestry(compiled, inputs)
+    line.formula.add([line.rests()])
+    line.keep(pattern)
+    while line.formula.solve():
+        yield (state := bytes(line.formula.values(line.last)))
+        line.formula.add(line.differs(dict(enumerate(state))))
+
+
+def _affine_fixed_points(
+    compiled: CompiledNetwork, inputs: Pattern, pattern: Pattern
+) -> Iterator[bytes]:
+    """Each equation has its constant in bit 0, and node k in bit k + 1."""
+    equations = Basis()
+    equations.extend(
+        [
+            vector(compiled.reads[x]) << 1 ^ 2 << x | bool(compiled.functions[x].affine_offset)
+            for x in compiled.others(inputs)
+        ]
+        + [2 << x | value for x, value in (*inputs.items(), *pattern.items())]
+    )
+    free = [bit for bit in range(1, compiled.size + 1) if bit + 1 not in equations.rows]
+    for values in () if 1 in equations.rows else product((0, 1), repeat=len(free)):
+        state = 1 | vector(compress(free, values))
+        for length, row in sorted(equations.rows.items()):
+            state |= (row & state).bit_count() % 2 << length - 1
+        yield bytes(state >> node + 1 & 1 for node in range(compiled.size))
+
+
+def longer_cycles(
+    compiled: CompiledNetwork, inputs: Pattern, pattern: Pattern
+) -> Iterator[list[bytes]]:
+    """A cycle's states have ancestors at every depth.
+
+    So the list is complete once no state outside it has an ancestor at some depth.
     """
     line = Ancestry(compiled, inputs)
-    formula, resting = line.formula, line.rests()
+    formula = line.formula
+    formula.add([-line.rests()])
     line.keep(pattern)
-    while formula.solve([resting]):
-        yield [state := bytes(formula.values(line.last))]
-        formula.add(line.differs(dict(enumerate(state))))
-    formula.add([-resting])
     known: set[bytes] = set()
     while formula.solve():
         if len(cycle := line.cycle()) > 1 and cycle[0] not in known:

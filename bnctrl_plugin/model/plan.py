@@ -15,7 +15,7 @@ from ..errors import InputError, listing
 from .files import PathLike, write_atomically
 from .network import Network, dynamics_of
 from .nodes import with_label
-from .report import Report, Table, count
+from .report import Deferred, Report, Table, count
 from .result import (
     ONE_CLOCK,
     Progress,
@@ -212,7 +212,7 @@ class Plan(Result):
                 (
                     step,
                     values_text(net, forced, 12) or "-",
-                    changes_text(net, before, after, forced),
+                    Deferred(changes_text, net, before, after, forced),
                 )
             )
         report.table(("step", "set", "then also changed"), rows)

@@ -7,6 +7,7 @@ import re
 import shutil
 import textwrap
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import accumulate, zip_longest
 from typing import Any
 
@@ -16,6 +17,13 @@ _NARROWEST_COLUMN = 14
 
 Table = list[list[Any]]  # A header, then the rows.
 _MOST_ROWS = 60
+
+
+class Deferred(partial[str]):
+    """A cell that is worked out only if its row is shown."""
+
+    def __str__(self) -> str:
+        return self()
 
 
 class Report:
@@ -31,7 +39,7 @@ class Report:
 
     def table(self, header: Sequence[str], rows: Sequence[Sequence[object]]) -> Report:
         if rows:
-            self.blocks.append([list(map(str, row)) for row in (header, *rows)])
+            self.blocks.append(list(map(list, (header, *rows))))
         return self
 
     def text(self) -> str:
@@ -63,14 +71,13 @@ class Report:
 
     def _shortened(self, most_rows: float) -> Iterator[str | Table]:
         for block in self.blocks:
-            if isinstance(block, str) or len(block) <= most_rows + 1:
+            if isinstance(block, str):
                 yield block
-            else:
-                yield block[: int(most_rows) + 1]
-                yield (
-                    f"... and {len(block) - 1 - most_rows} more rows; --csv and --json give them "
-                    "all."
-                )
+                continue
+            shown = block[: int(min(most_rows + 1, len(block)))]
+            yield [list(map(str, row)) for row in shown]
+            if hidden := len(block) - len(shown):
+                yield f"... and {hidden} more rows; --csv and --json give them all."
 
 
 def _wrapped(text: str, width: int) -> list[str]:

@@ -19,7 +19,7 @@ from typing import Any
 Mailbox = SimpleQueue[tuple["Worker", str, Any]]
 
 # Python's default has it rescan a large model many times. Only our own processes change it.
-ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
+ALLOCATIONS_BETWEEN_COLLECTIONS = 500_000
 
 _BOOTSTRAP = (
     f"import gc, sys; gc.set_threshold({ALLOCATIONS_BETWEEN_COLLECTIONS}); "

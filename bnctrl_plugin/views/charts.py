@@ -169,7 +169,8 @@ def plan(shown: Plan, nodes: Sequence[str] | None) -> Picture:
 
 
 def attractors(found: Attractors, nodes: Sequence[str] | None) -> Picture:
-    shown = found.found[:_MOST_COLUMNS]
+    if not (shown := found.found[:_MOST_COLUMNS]):
+        raise InputError("no attractor was found in time, so there is none to draw")
     values = [x.constant for x in shown]
     rows = {name: [x.get(name, 2) for x in values] for name in found.network.nodes}
     read_outs = list(found.phenotypes[0].pattern) if found.phenotypes else None

@@ -3,7 +3,7 @@ import random
 import pytest
 
 import bnctrl_plugin as bnctrl
-from bnctrl_plugin.controllability.decision import ancestry, connectivity, onto, oracle
+from bnctrl_plugin.controllability.decision import connectivity, one_step, onto, oracle
 from bnctrl_plugin.engines.compiled import CompiledNetwork
 from tests.brute_force import affine_model, random_model, seeds
 
@@ -32,10 +32,14 @@ def test_every_set_of_small_networks(as_if_large, guess, monkeypatch):
         monkeypatch.setattr(onto, "_WORTH_SIMPLIFYING", 0)
         monkeypatch.setattr(onto, "_WORTH_SAMPLING", 0)
     if guess:  # A case of its own, as guesses would find the gaps before the BDDs could.
-        monkeypatch.setattr(ancestry, "_SMALL_GROUP", 0)
+        monkeypatch.setattr(one_step, "_LARGEST_UNGUESSED", 0)
+        monkeypatch.setattr(one_step, "_LARGEST_SHARED", 3)
+        monkeypatch.setattr(connectivity, "_LARGEST_SEARCHED_FIRST", 0)
+        monkeypatch.setattr(connectivity, "_MOST_OPEN", 2)
     for seed in seeds(150):
         model = random_model(seed, largest=6)
         compiled = CompiledNetwork(bnctrl.load(model.rules))
+        compiled.is_ordered_as_declared = seed % 2 == 1
         decider = oracle.ControlOracle(compiled, seed)
         for nodes in model.states:
             free = frozenset(k for k in range(model.size) if not nodes >> k & 1)

@@ -1,14 +1,22 @@
 import random
 from fractions import Fraction
+from functools import partial
 
 import pytest
 
 import bnctrl_plugin as bnctrl
 from bnctrl_plugin import paper
+from bnctrl_plugin.checking.lower_bounds import check_core
+from bnctrl_plugin.checking.solvers import Clauses
+from bnctrl_plugin.controllability.decision.local_cores import local_cores
+from bnctrl_plugin.controllability.decision.oracle import ControlOracle
+from bnctrl_plugin.engines import search as search_module
+from bnctrl_plugin.engines.compiled import CompiledNetwork
 from bnctrl_plugin.engines.search import Search
 from bnctrl_plugin.errors import TooHard
+from bnctrl_plugin.model.certificate import digest_of
 from bnctrl_plugin.model.constraints import Constraints
-from tests.brute_force import affine_model, model_of, random_model, seeds
+from tests.brute_force import Model, affine_model, model_of, random_model, seeds
 
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
@@ -47,6 +55,63 @@ def test_costs_exclusions_and_requirements(make, prices):
             assert {*map(model.mask, [found.nodes, *found.alternatives])} <= sets, seed
             assert found.optimal
             assert found.cost == found.lower_bound == float(least)
+
+
+def test_twins_change_no_minimum_and_their_evidence_is_checked():
+    used = 0
+    for seed in seeds(80):
+        base, rng = random_model(seed, largest=4), random.Random(seed)
+        reads, functions = list(base.reads), list(base.functions)
+        for node in rng.choices(range(base.size), k=3):
+            rule, flip = functions[node], rng.getrandbits(1)
+            reads.append(reads[node])
+            functions.append(lambda *z, rule=rule, flip=flip: bool(rule(*z)) ^ flip)
+        model, steps = Model(reads, functions), rng.choice([None, None, 3])
+        costs = [rng.randint(1, 3) for _ in model.names]
+        excluded, required = (rng.choice([0, 1 << rng.randrange(model.size)]) for _ in range(2))
+        works = partial(model.controls_within, steps=steps)
+        least, _ = model.cheapest(works, costs, excluded, required)
+        if least is not None:
+            wishes = model.named(excluded), model.named(required), dict(zip(model.names, costs))
+            found = bnctrl.select(model.rules, "auto", *wishes, steps=steps)
+            assert (found.cost, found.optimal) == (least, True), seed
+            assert bnctrl.verify(model.rules, found.to_json()).valid is not False, seed
+            used += "twins" in found.evidence
+    assert used >= 30
+
+
+@pytest.mark.parametrize(
+    "twins", [{"a": "b"}, {"b": "d"}, {"c": "b", "b": "c"}, {"b": "c", "d": "c"}, {"c": "b"}]
+)
+def test_false_twins_are_refuted(twins):
+    rules = {"a": "a", "b": "a", "c": "!a", "d": "b"}
+    content = bnctrl.select(rules).to_json()
+    assert content["evidence"]["twins"] == {"a": "c", "b": "c"}
+    assert bnctrl.verify(rules, content)
+    content["evidence"]["twins"] = twins
+    assert bnctrl.verify(rules, content | {"digest": digest_of(content)}).valid is False
+
+
+def test_a_large_network_gets_disjoint_cores_that_verify_confirms():
+    network = paper.random_network("majority", 600, 3).network
+    compiled = CompiledNetwork(network)
+    oracle, cores = ControlOracle(compiled), []
+    for core in local_cores(compiled, oracle, ()):
+        cores.append(core)
+        names = [network.nodes[node] for node in core]
+        check_core(network, Clauses(network), names, oracle.reason(core), None)
+    assert sum(map(len, cores)) == len(frozenset().union(*cores))
+    assert len(cores) >= 10
+
+
+@pytest.mark.parametrize(("family", "k"), [("majority", 3), ("majority", 4), ("mtbi", 4)])
+def test_the_papers_bound_holds_for_any_number_of_steps(family, k):
+    for seed in seeds(5):
+        network = paper.random_network(family, 6, k, regular=False, seed=seed).network
+        model = model_of(network)
+        assert (
+            2 <= bnctrl.select(network, "forest").lower_bound <= model.cheapest(model.controls)[0]
+        )
 
 
 def test_the_forest_controls_any_network_and_claims_no_false_bound():
@@ -129,3 +194,14 @@ def test_costs_are_exact_however_long(yeast):
     found = bnctrl.select(yeast, costs="*=0.3333333333333333", limit=None)
     assert (1 + len(found.alternatives), found.all_listed) == (14, True)
     assert bnctrl.select(yeast, costs={"Cln3": "1e-400", "*": "1e400"}).optimal
+
+
+def test_swapping_nodes_keeps_to_sets_that_work(monkeypatch):
+    monkeypatch.setattr(search_module, "_MOST_CORES", 2)
+    monkeypatch.setattr(search_module, "_SWAPS_PER_CORE", 5)
+    for seed in seeds(10):
+        network = paper.random_network("majority", 9, 3, seed=seed).network
+        model, costs = model_of(network), [1 + x % 3 for x in range(9)]
+        search = Search(ControlOracle(CompiledNetwork(network)), Constraints(costs), id, seed)
+        nodes = sum(1 << node for node in search.run().nodes)
+        assert nodes in model.cheapest(model.controls, costs)[1]

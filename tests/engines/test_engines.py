@@ -7,14 +7,20 @@ from math import inf
 import pytest
 from scipy.optimize import LinearConstraint, milp
 
-from bnctrl_plugin.engines import local_search
+from bnctrl_plugin.engines import hitting, local_search
 from bnctrl_plugin.engines.gf2 import Basis, Matrix, combination, ones, span_by_power
 from bnctrl_plugin.engines.hitting import HittingSets
 from tests.brute_force import seeds
 
 
 @pytest.mark.parametrize("dearest", [1, 5, 1000])
-def test_hitting_sets_agree_with_integer_programming(dearest):
+@pytest.mark.parametrize("lazily", [False, True])
+def test_hitting_sets_agree_with_integer_programming(dearest, lazily, monkeypatch):
+    if lazily:
+        monkeypatch.setattr(hitting, "_FIRST_SETS", 10)
+        monkeypatch.setattr(hitting, "_FIRST_SETS_PER_ELEMENT", 0)
+        monkeypatch.setattr(hitting, "_LATE_SETS", 2)
+        monkeypatch.setattr(hitting, "_COUNTED_EXCESS", 2)
     for seed in seeds(15):
         rng, size = random.Random(seed), 40
         costs = [rng.randint(1, dearest) for _ in range(size)]

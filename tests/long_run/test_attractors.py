@@ -18,6 +18,7 @@ def test_attractors_match_brute_force(make):
         model = make(seed)
         found = bnctrl.attractors(model.rules, limit=None)
         assert found.complete
+        assert found.all_fixed_points
         assert {as_numbers(model, x) for x in found} == model.attractors(), seed
         assert len({x.name for x in found}) == len(found) == len(model.attractors())
 
@@ -44,6 +45,18 @@ def test_millions_of_attractors_give_the_first_few():
     found = bnctrl.attractors(network, limit=5)
     assert (len(found), found.complete) == (5, False)
     assert bnctrl.reprogram(network, found[0].name, found[4].name).states[-1] == found[4].states[0]
+
+
+def test_fixed_points_are_settled_even_if_the_cycles_are_not(tmp_path):
+    bits = [f"b{k}" for k in range(60)]
+    counter = {x: f"{x} ^ ({' & '.join(['1', *bits[:k]])})" for k, x in enumerate(bits)}
+    found = bnctrl.attractors(counter, time_limit=4)  # Its one cycle has 2^60 states.
+    assert (len(found), found.complete, found.all_fixed_points) == (0, None, True)
+    assert "there is no fixed point" in " ".join(str(found).split())
+    assert found.to_csv().startswith("attractor,states,b0")
+    with pytest.raises(bnctrl.InputError, match="none to draw"):
+        bnctrl.plot(found, tmp_path / "empty.png")
+    assert not bnctrl.attractors({"a": "a", "b": "b"}, limit=3).all_fixed_points
 
 
 def test_linking_sets_match_brute_force():

@@ -4,6 +4,9 @@ from functools import partial
 import pytest
 
 import bnctrl_plugin as bnctrl
+from bnctrl_plugin.engines.compiled import CompiledNetwork
+from bnctrl_plugin.planning import solver
+from bnctrl_plugin.planning.endpoints import Endpoints
 from tests.brute_force import random_model, seeds
 from tests.helpers import step
 
@@ -48,6 +51,24 @@ def test_sets_plans_and_refusals_match_brute_force(stay, constrained):
             assert flips == model.fewest_flips(start, goals, nodes, len(plan.flips)), seed
             assert plan.shortest
             assert plan.fewest_flips
+
+
+@pytest.mark.parametrize("depths", [(1,), (2,)])
+def test_cores_from_the_last_steps_hold_for_plans_of_any_length(depths, monkeypatch):
+    monkeypatch.setattr(solver, "_SMALLEST_WITH_ENDINGS", 0)
+    monkeypatch.setattr(solver, "_ENDINGS", depths)
+    for seed in seeds(60):
+        model, rng = random_model(seed, largest=5), random.Random(seed)
+        start, goal, watched = (rng.choice(model.states) for _ in range(3))
+        target = {k: goal >> k & 1 for k in range(model.size) if watched >> k & 1}
+        ends = Endpoints(bytes(model.values(start).values()), (target,))
+        works = partial(model.reaches, start, model.matching(goal, watched), steps=5)
+        compiled = CompiledNetwork(bnctrl.load(model.rules))
+        oracle = solver.PlanSolver(compiled, ends, 5, range(model.size))
+        for nodes in model.states:
+            cores = list(oracle.cores(frozenset(k for k in range(model.size) if ~nodes >> k & 1)))
+            assert works(nodes) != bool(cores), seed
+            assert not any(works(model.states[-1] - sum(1 << k for k in x)) for x in cores), seed
 
 
 def test_imposing_the_held_values_is_the_same_plan():

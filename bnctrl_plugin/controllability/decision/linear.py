@@ -55,14 +55,15 @@ def linear_connectivity(compiled: CompiledNetwork, nodes: frozenset[int]) -> Per
     def described(outcome: int | tuple[int, int], lift: Callable[[int], int]) -> Period | Obstacle:
         if isinstance(outcome, int):
             return Period(outcome, _pattern(nodes, 0), _pattern(nodes, offset))
-        return Obstacle(nodes, "unreachable", *(_pattern(nodes, lift(x)) for x in outcome))
+        start, goal = (_pattern(nodes, lift(state)) for state in outcome)
+        return Obstacle(nodes, "unreachable", start, goal)
 
     if matrix.size >= SMALLEST_SPARSE and inputs:
         # Two bits can count by themselves, but three or more that no signal affects cannot.
         if len(alone := nodes - _downstream_of_others(compiled, nodes)) > 2:
             return linear_connectivity(compiled, alone)
         for part in small_quotients(matrix, inputs):
-            outcome = _cycle(part.matrix, part.project(offset), [*map(part.project, inputs)])
+            outcome = _cycle(part.matrix, part.project(offset), part.inputs)
             if part.is_faithful or not isinstance(outcome, int):
                 return described(outcome, part.lift)
     return described(_cycle(matrix, offset, inputs), int)

@@ -64,7 +64,8 @@ class _Memo(Generic[Outcome]):
 class ControlOracle:
     """Answers for one network.
 
-    `effort` scales the budget of each BDD computation. 0 is as 1, but tries no slow proof.
+    `effort` scales the budget of each BDD computation. 0 is as 1, but tries no slow proof,
+    and leaves the feedback of large groups undecided.
     """
 
     def __init__(self, compiled: CompiledNetwork, seed: int = 0) -> None:
@@ -128,9 +129,9 @@ class ControlOracle:
         return obstacle
 
     def quick_obstacle(self, uncontrolled: frozenset[int]) -> Obstacle | None:
-        """An obstacle that a first look shows. None proves nothing."""
+        """An obstacle that the least effort shows. None proves nothing."""
         try:
-            return self.obstacle(uncontrolled, 0)
+            return self.obstacle(uncontrolled, int(len(uncontrolled) > _LARGEST_AT_FIRST_LOOK))
         except TooHard:
             return None
 
