@@ -293,9 +293,10 @@ def _quick_bound(problem: SelectionProblem) -> None:
     """A lower bound for a method that proves none: the nodes that every set holds, or one node."""
     for core in single_cores(problem.compiled, problem.oracle):
         problem.search.learn(Core(core))
-    if not problem.search.lower and problem.compiled.size <= _LARGEST_TRIED_BARE:
-        if obstacle := problem.oracle.quick_obstacle(problem.compiled.others(())):
-            problem.search.learn(Core(problem.oracle.core_of(obstacle)))
+    if problem.search.lower or problem.compiled.size > _LARGEST_TRIED_BARE:
+        return
+    if obstacle := problem.oracle.quick_obstacle(problem.compiled.others(())):
+        problem.search.learn(Core(problem.oracle.core_of(obstacle)))
 
 
 def _blocked(

@@ -108,8 +108,8 @@ class Search:
             self._accept(Core(frozenset([node])))
         self.learn(Bound(self._charged))
 
-    def run(self, method: str = "exact", prove: bool = True) -> Solution:
-        """Search until the bounds meet. Without `prove`, leave lower bounds to another process."""
+    def run(self, method: str = "exact") -> Solution:
+        """Search until the bounds meet."""
         self._method = method
         if self.best is None:
             self._decide(self._everything - self._constraints.excluded)
@@ -117,14 +117,14 @@ class Search:
         conflicts = _FIRST_CONFLICTS
         while not self.settled:
             before, is_tight = (len(self._cores), self.upper), True
-            conflicts = max(conflicts, _CONFLICTS_PER_CORE * len(self._cores) * prove)
+            conflicts = max(conflicts, _CONFLICTS_PER_CORE * len(self._cores))
             try:
                 if (candidate := self._hitting.cheapest(self._hoped, conflicts)) is None:
                     self.learn(Bound(self._hoped))
                 else:
                     self._repair(candidate)
             except TooHard:
-                conflicts += conflicts // 2 if prove else 0
+                conflicts += conflicts // 2
                 is_tight = False
                 self._cover.move_to(self._hope or self.best.nodes)
             self._explore()

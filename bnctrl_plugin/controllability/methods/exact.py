@@ -27,7 +27,7 @@ class Exact:
         if problem.lane == 0 and not search.settled:
             for core in local_cores(problem.compiled, problem.oracle, search.assumed):
                 search.learn(Core(core))
-        return search.run(prove=problem.lane == 0)
+        return search.run()
 
     def synthesize(self, problem: SteeringProblem) -> Signals:
         flips = plan_search(problem, problem.goal).shortest()

@@ -54,7 +54,7 @@ class Span:
                 )
             if search.settled:
                 break
-        return search.run("span", prove=problem.lane == 0)
+        return search.run("span")
 
     def synthesize(self, problem: SteeringProblem) -> Signals:
         flips, shortest = shortest_flips(
