@@ -129,6 +129,8 @@ def check_least_cost(
                 proved += 1
             return total
 
+        for key in {clause[0][0] for clause in listed if len(clause) == 1}:
+            counters[key] = join(counters[key], [])
         for number, (left, right) in enumerate(pairs):
             counters[number] = join(counters.pop(left), counters.pop(right))
         root = reduce(join, counters.values(), list[int]())

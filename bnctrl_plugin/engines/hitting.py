@@ -8,6 +8,7 @@ each cluster from those of its two halves.
 from __future__ import annotations
 
 import heapq
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import pairwise, permutations
 from math import gcd, inf, sqrt
@@ -133,6 +134,7 @@ class _TreeProof:
         self._variables: dict[int, int] = {}
         self._counters: dict[int, list[int]] = {}
         self._merges = _merges(list(sets), len(costs))
+        self._forced = [x for members in sets if len(members) == 1 for x in members]
         self._unproved: list[int] | None = None
         self._root: list[int] = []
         for members in sets:
@@ -184,6 +186,8 @@ class _TreeProof:
 
     def _next_counter(self) -> list[int]:
         """Join two clusters; once none are related, gather what is left into the root."""
+        if self._forced:
+            return self._counters[self._forced.pop()]
         if merge := next(self._merges, None):
             left, right, joined = merge
             self._counters[joined] = self._sum(self._counters.pop(left), self._counters.pop(right))
@@ -204,6 +208,19 @@ class _TreeProof:
 
 
 def _merges(sets: Sequence[Elements], first_cluster: int) -> Iterator[tuple[int, int, int]]:
+    """Pairs to join, and the number of each result.
+
+    Small clusters go first, so that one that is too hard to finish holds back little of the bound.
+    """
+    size, numbers = defaultdict[int, int](lambda: 1), dict[int, int]()
+    for left, right, joined in (merges := list(_linkage(sets, first_cluster))):
+        size[joined] = size[left] + size[right]
+    for number, (left, right, joined) in enumerate(sorted(merges, key=lambda x: size[x[2]])):
+        numbers[joined] = first_cluster + number
+        yield numbers.get(left, left), numbers.get(right, right), numbers[joined]
+
+
+def _linkage(sets: Sequence[Elements], first_cluster: int) -> Iterator[tuple[int, int, int]]:
     """Average-linkage clustering, in which small sets tie their elements most."""
     ties: dict[int, dict[int, float]] = {}
     for members in sets:
