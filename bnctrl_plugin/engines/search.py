@@ -26,7 +26,7 @@ Nodes = frozenset[int]
 # fairly, and long ones switch less. A core takes about as long to find as 20 conflicts.
 _FIRST_CONFLICTS, _CONFLICTS_PER_CORE = 10_000, 10
 _FIRST_CORES, _MOST_CORES = 50, 2000
-_FIRST_MOVES, _MOST_MOVES = 30, 1000
+_FIRST_MOVES, _MOST_MOVES = 150, 1000
 _SWAPS_PER_CORE = 0.5  # After a turn that found only cores.
 # Easier sets tried after one that was too hard.
 _PROOFS = 3
