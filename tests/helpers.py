@@ -7,6 +7,7 @@ import sys
 import time
 from itertools import product
 from pathlib import Path
+from types import SimpleNamespace
 
 import bnctrl_plugin as bnctrl
 
@@ -30,6 +31,11 @@ def cli(*arguments, **options):
     )
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def run_here(task, arguments, limits, listen):
+    """Stands in for a worker process, which would not see a test's patches."""
+    return task(SimpleNamespace(report=listen, lane=0, news=tuple), *arguments)
 
 
 def wait_until(condition):

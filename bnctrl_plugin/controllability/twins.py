@@ -12,6 +12,8 @@ from ..model.constraints import Constraints
 
 # The BDD of a wider rule could explode in another order of its inputs.
 _WIDEST = 16
+# Fewer hardly slow the search, and without them the cores alone explain the bound.
+_FEWEST = 20
 
 
 def redundant_twins(compiled: CompiledNetwork, wanted: Constraints) -> dict[int, int]:
@@ -28,10 +30,12 @@ def redundant_twins(compiled: CompiledNetwork, wanted: Constraints) -> dict[int,
             bdd = function.placed([order.index(x) for x in inputs])
             rules[node] = tuple(order), frozenset([bdd, ~bdd])
     dearest = {rules[node]: node for node in unread if node in rules}
-    return {
+    twins = {
         node: twin
         for node, rule in rules.items()
         if (twin := dearest.get(rule, node)) != node
         and node not in wanted.excluded
+        and node not in compiled.reads[node]  # It may be a core by itself, which says more.
         and wanted.costs[node] <= wanted.costs[twin]
     }
+    return twins if len(twins) >= _FEWEST else {}

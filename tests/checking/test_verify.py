@@ -33,7 +33,7 @@ from tests.brute_force import (
     seeds,
     tangled_model,
 )
-from tests.helpers import YEAST, cli, spec
+from tests.helpers import YEAST, cli, run_here, spec
 
 
 def verdicts(model, content):
@@ -208,9 +208,6 @@ def test_no_false_alteration_of_any_field_is_confirmed():
     ids=lambda x: x[1],
 )
 def test_a_fault_planted_in_the_search_is_caught(fault, monkeypatch):
-    def run_here(task, arguments, limits, listen):
-        return task(SimpleNamespace(report=listen, lane=0, news=tuple), *arguments)
-
     monkeypatch.setattr(tracker, "run", run_here)
     monkeypatch.setattr(*fault)
     wrong = 0

@@ -8,6 +8,7 @@ import bnctrl_plugin as bnctrl
 from bnctrl_plugin import paper
 from bnctrl_plugin.checking.lower_bounds import check_core
 from bnctrl_plugin.checking.solvers import Clauses
+from bnctrl_plugin.controllability import twins as twins_module
 from bnctrl_plugin.controllability.decision.local_cores import local_cores
 from bnctrl_plugin.controllability.decision.oracle import ControlOracle
 from bnctrl_plugin.engines import search as search_module
@@ -16,7 +17,9 @@ from bnctrl_plugin.engines.search import Search
 from bnctrl_plugin.errors import TooHard
 from bnctrl_plugin.model.certificate import digest_of
 from bnctrl_plugin.model.constraints import Constraints
+from bnctrl_plugin.runtime import tracker
 from tests.brute_force import Model, affine_model, model_of, random_model, seeds
+from tests.helpers import run_here
 
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
@@ -57,7 +60,9 @@ def test_costs_exclusions_and_requirements(make, prices):
             assert found.cost == found.lower_bound == float(least)
 
 
-def test_twins_change_no_minimum_and_their_evidence_is_checked():
+def test_twins_change_no_minimum_and_their_evidence_is_checked(monkeypatch):
+    monkeypatch.setattr(tracker, "run", run_here)
+    monkeypatch.setattr(twins_module, "_FEWEST", 1)
     used = 0
     for seed in seeds(80):
         base, rng = random_model(seed, largest=4), random.Random(seed)
@@ -77,19 +82,23 @@ def test_twins_change_no_minimum_and_their_evidence_is_checked():
             assert (found.cost, found.optimal) == (least, True), seed
             assert bnctrl.verify(model.rules, found.to_json()).valid is not False, seed
             used += "twins" in found.evidence
-    assert used >= 30
+    assert used >= 20
 
 
 @pytest.mark.parametrize(
-    "twins", [{"a": "b"}, {"b": "d"}, {"c": "b", "b": "c"}, {"b": "c", "d": "c"}, {"c": "b"}]
+    ("false", "message"),
+    [({"d": "c0"}, "no twin"), ({"c0": "b"}, "cannot replace"), ({"b": "c1"}, "cannot replace")],
 )
-def test_false_twins_are_refuted(twins):
-    rules = {"a": "a", "b": "a", "c": "!a", "d": "b"}
+def test_false_twins_are_refuted(false, message):
+    rules = {"a": "a", "b": "!a", "d": "b"} | {f"c{k}": "a" for k in range(25)}
     content = bnctrl.select(rules).to_json()
-    assert content["evidence"]["twins"] == {"a": "c", "b": "c"}
+    assert (content["cost"], content["cores"][0]) == (26, ["a"])
+    assert set(content["evidence"]["twins"].values()) == {"c0"}
     assert bnctrl.verify(rules, content)
-    content["evidence"]["twins"] = twins
-    assert bnctrl.verify(rules, content | {"digest": digest_of(content)}).valid is False
+    content["evidence"]["twins"] = false if "c0" in false else content["evidence"]["twins"] | false
+    checked = bnctrl.verify(rules, content | {"digest": digest_of(content)})
+    assert checked.valid is False
+    assert message in " ".join(str(checked).split())
 
 
 def test_a_large_network_gets_disjoint_cores_that_verify_confirms():
