@@ -61,7 +61,8 @@ def minima(folder: Path, seconds: float, results: Path) -> Iterator[Row]:
         for x in outcomes
         if x.lower < x.upper
     ]
-    yield "The others are left", "; ".join(gaps) or "none left"
+    if gaps:
+        yield "The others are left", "; ".join(gaps)
     yield "`check` confirms", f"{sum(x.checked for x in outcomes)} {total} sets"
     yield (
         "A plan between random states replays",

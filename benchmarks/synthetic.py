@@ -38,10 +38,11 @@ def first_answer(seconds: float, results: Path) -> Iterator[Row]:
     bnctrl.save(
         paper.random_network("majority", 100_000, 3).network, path := results / "large.bnet"
     )
-    found = bnctrl.select(bnctrl.load(path), time_limit=seconds)
+    network, loading = timed(partial(bnctrl.load, path))
+    found = bnctrl.select(network, time_limit=seconds)
     first = next(x for x in found.history if x.upper)
     yield (
-        "On 100,000 majority nodes, once they are loaded, `select` has a set",
+        f"On 100,000 majority nodes, which take {loading:.1f} s to load, `select` then has a set",
         f"of {first.upper:,} after {first.seconds:.1f} s; after {seconds:g} s the bounds are "
         f"{found.lower_bound:,} to {found.cost:,}",
     )

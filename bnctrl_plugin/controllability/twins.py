@@ -18,6 +18,8 @@ _FEWEST = 20
 
 def redundant_twins(compiled: CompiledNetwork, wanted: Constraints) -> dict[int, int]:
     """For each such node, its unread twin, which costs no less."""
+    if all(compiled.readers):
+        return {}
     network = compiled.network
     read = {name for rule in network.rules.values() for name in rule.inputs}
     unread = [x for x, name in enumerate(network.nodes) if name not in read and compiled.reads[x]]

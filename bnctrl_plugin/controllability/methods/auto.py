@@ -13,6 +13,7 @@ from ..problems import SelectionProblem, SteeringProblem
 from .exact import Backward, Exact, plan_search
 from .forest import ForcingForest
 from .layered.algorithms import Layered
+from .layered.rings import may_be_layered
 from .two_step import TwoStep, greedy_groups, two_step_writes
 from .xor.span import Span
 
@@ -27,7 +28,8 @@ class Auto:
 
     def select(self, problem: SelectionProblem) -> Solution:
         wanted = problem.constraints
-        for selector in (Layered(), ForcingForest(), TwoStep()):
+        selectors = Layered(), ForcingForest(), TwoStep()
+        for selector in selectors if may_be_layered(problem.compiled) else selectors[1:]:
             with suppress(NotApplicable):
                 nodes, method = selector.select(problem)
                 if nodes.isdisjoint(wanted.excluded):

@@ -75,6 +75,12 @@ def find_layers(compiled: CompiledNetwork, algorithm: int | None = None) -> Laye
     return Layers(layering, layers, following)
 
 
+def may_be_layered(compiled: CompiledNetwork) -> bool:
+    """A test at the first node alone: a layer has at most one node more than a rule reads."""
+    arity = len(compiled.reads[0])
+    return arity > 0 and len(_layer_read_by(compiled, 0)) <= arity + 1
+
+
 def _layer_read_by(compiled: CompiledNetwork, node: int) -> set[int]:
     siblings = compiled.readers[compiled.reads[node][0]]
     return {x for sibling in siblings for x in compiled.reads[sibling]}
