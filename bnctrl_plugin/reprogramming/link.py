@@ -251,11 +251,11 @@ class LinkOracle:
         self._unrolling = unrolling = Unrolling(compiled, None, everything, everything, True)
         unrolling.extend_to(steps)
 
-        def at(time: int, state: bytes) -> int:
-            return unrolling.formula.all_of(unrolling.holds(time, dict(enumerate(state))))
+        def at(time: int, states: Sequence[bytes]) -> int:
+            return unrolling.holds_any(time, [dict(enumerate(state)) for state in states])
 
-        self._starts = [at(0, cycle[0]) for cycle in cycles]
-        self._ends = [unrolling.formula.any_of([at(steps, x) for x in cycle]) for cycle in cycles]
+        self._starts = [at(0, cycle[:1]) for cycle in cycles]
+        self._ends = [at(steps, cycle) for cycle in cycles]
 
     def plan(self, pair: Pair, uncontrolled: frozenset[int]) -> Flips | None:
         return self._unrolling.read_flips(self._steps) if self._links(pair, uncontrolled) else None

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...engines.compiled import CompiledNetwork
-from ...engines.gf2 import vector
+from ...engines.gf2 import unpacked, vector
 from ...model.logic import Bits
 from ...model.satisfy import truth_table
 
@@ -27,8 +27,7 @@ class StateTable:
         self._after = np.zeros(count := 1 << compiled.size, np.intp)
         for node, rule in enumerate(network.rules.values()):
             on = rule.build(Bits(rows), [columns[network.index(x)] for x in rule.inputs])
-            packed = np.frombuffer(on.to_bytes(count // 8, "little"), np.uint8)
-            self._after |= np.unpackbits(packed, bitorder="little").astype(np.intp) << node
+            self._after |= unpacked(on, count).astype(np.intp) << node
 
     def too_far(
         self, nodes: frozenset[int], steps: int, quick: bool

@@ -45,8 +45,9 @@ def grow_forest(
             root = above[root]
         inputs, own_rank = reads[node], rank[node]
         offered = [k for k, x in enumerate(inputs) if not taken[x] and x != root]
-        line = [node] if steps else []
+        line: list[int] = []  # The node and its ancestors, whose heights only `steps` limits.
         if steps:
+            line.append(node)
             while line[-1] in parent:
                 line.append(parent[line[-1]])
             offered = [k for k in offered if len(line) + height[inputs[k]] <= steps]
