@@ -12,6 +12,11 @@ from typing import Any, NamedTuple
 from ..errors import Impossible
 from ..model.kinds import Theorem
 
+# The literals that force a node to 0, and those that force it to 1. A literal is 2 * node + value.
+Group = tuple[tuple[int, ...], tuple[int, ...]]
+# The group of each node that has one, as `controllability.methods.forest.groups` defines it.
+Forest = dict[int, Group]
+
 
 class Core(NamedTuple):
     """Every solution holds at least one of `nodes`. `reason` is its evidence, as JSON."""
@@ -20,8 +25,14 @@ class Core(NamedTuple):
     reason: object = None
 
 
+class FarState(NamedTuple):
+    """A state, with bit k for node k. Each part of it that no update produces is a core."""
+
+    state: int
+
+
 class Bound(NamedTuple):
-    """No solution costs less than `cost`, by `theorem` or, if that is None, by the cores."""
+    """No solution costs less than `cost`, by `theorem` or else by the cores and far states."""
 
     cost: int
     theorem: Theorem | None = None
@@ -34,10 +45,14 @@ class Twins(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """A set that is proved to work, and the name of the method that found it."""
+    """A set that is proved to work, and the name of the method that found it.
+
+    If a forest proved it, that comes along, as it may be hard to find again.
+    """
 
     nodes: frozenset[int]
     method: str
+    forest: Forest | None = None
 
 
 class Proof(NamedTuple):
