@@ -26,7 +26,7 @@ What is trusted
 - The SAT solver Glucose 3, which no search uses, though some use its later version 4. Its
   "unsatisfiable" is believed without a proof.
 - The BDD library OxiDD and, for large costs, PySAT's MaxSAT solver RC2. The searches use
-  both too.
+  both too, and numpy, in which tables of all states are kept.
 
 Reading order
 -------------
@@ -40,9 +40,10 @@ The frame:
 That a set of nodes controls the network or pins it, and that no cheaper set does:
 
 5. `set_claims`: the claims of `check`, `select` and `pin`, with `prices` for their costs.
-6. `control_sets`: a set controls the network. It uses `span`, `reduction` and `state_graphs`.
+6. `control_sets`: a set controls the network. It uses `span`, `reduction`, `state_graphs` and,
+   for a small network, `tables`.
 7. `lower_bounds`: every control set holds a node of a core.
-8. `least_cost`: no cheaper choice satisfies some clauses.
+8. `least_cost`: no cheaper choice satisfies some clauses. `far_states` does that on a table.
 9. `pinning`: fixed points, pinning sets and their cores.
 
 That holds lead to a target or fail to, and that no cheaper ones do:

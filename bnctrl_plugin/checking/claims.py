@@ -71,4 +71,4 @@ def _claims_of_verb(question: Question, result: Any) -> Obligations:
     was_searched = result.get("lower_bound") is not None
     conditions = question.terms() if was_searched else question.setting()
     for claim in CLAIMS_BY_VERB[question.verb](question, result):
-        yield Obligation(claim.text + conditions, claim.check)
+        yield claim._replace(text=claim.text + conditions)

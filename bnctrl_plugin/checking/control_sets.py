@@ -19,22 +19,25 @@ that network is therefore a run of the species, and control of the one is contro
 
 Evidence
 --------
-The proof names one of four arguments:
+The proof names one of five arguments:
 
 forest
-    Each uncontrolled node is forced by inputs of its own. See `_check_forest`.
+    Each uncontrolled node is forced by inputs of its own, and by parked ones. See `_check_forest`.
 span
     The rules are affine, and the signals span all patterns. See `_check_span`.
 reduction
     The state graph is strongly connected. See the module `reduction`.
 within steps
     The state graph has short enough paths. See `state_graphs.check_within_steps`.
+table
+    Either of the last two, on a list of all states. See `tables.check_by_table`.
 
 Each argument is a sufficient condition, all of whose premises are tested on the rules. The
 uncontrolled nodes and the limit come from the claim, and never from the proof. So a wrong proof can
 only be refuted, which does not show that the set fails. A missing proof is not checked.
 
-Trusted are the rule evaluator, the SAT solver for a forest, and the BDD library for the rest.
+Trusted are the rule evaluator, the SAT solver for a forest, numpy for a table, and the BDD library
+for the rest.
 
 References
 ----------
@@ -44,6 +47,7 @@ References
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 from functools import cache
 from typing import Any
@@ -74,6 +78,10 @@ def check_control_set(relaxed: Relaxed, nodes: Collection[str], proof: Any) -> N
         _check_forest(network, uncontrolled, proof["groups"], steps)
     elif kind is ProofKind.SPAN:
         _check_span(network, uncontrolled, steps)
+    elif kind is ProofKind.TABLE:
+        from .tables import check_by_table  # It loads numpy, which most results do not need.
+
+        check_by_table(network, uncontrolled, steps)
     elif steps is None:
         # A reduction says nothing about the length of paths. So the question, and not the kind
         # that the proof gives itself, chooses between the last two arguments.
@@ -98,35 +106,42 @@ def _check_span(network: Network, uncontrolled: set[str], steps: int | None) -> 
 
 
 def _check_forest(network: Network, uncontrolled: set[str], groups: Any, steps: int | None) -> None:
-    """A forcing forest: disjoint groups of inputs, without a cycle, that force each node.
+    """A forcing forest: groups of inputs that force each node, and never get in each other's way.
 
     `groups[node][value]` has values for some inputs of the node, which are to force its rule to
     `value`. The node's *group* is the inputs that occur for either value.
 
     A target is passed backwards. Values wanted of uncontrolled nodes at time t are had by giving
-    their groups the forcing values at time t - 1. These wishes never clash, as the groups are
-    disjoint. A wish for a control node is granted, and any other is passed back again, one level
-    further down the forest. With L levels, a target at time L + 1 leaves only wishes for control
-    nodes at time 1. So L + 1 steps lead from any state to any state.
+    their groups the forcing values at time t - 1. These wishes never clash, because a node that is
+    in several groups has one and the same value in all of them: it is *parked*. A wish for a
+    control node is granted, and any other is passed back again. If no chain of wishes is passed
+    back more than L times, then L + 1 steps lead from any state to any state.
     """
     expect(groups.keys() == uncontrolled, "not every uncontrolled node has a group")
-    members = {node: groups[node][0].keys() | groups[node][1].keys() for node in uncontrolled}
-    in_some_group = set().union(*members.values())
-    expect(sum(map(len, members.values())) == len(in_some_group), "two groups overlap")
-
     _check_forcing(network, groups)
 
-    # Go down from the roots, which are in no group. A node is in at most one group, so it is
-    # reached unless it lies on a cycle or below one.
-    unreached = set(uncontrolled)
-    level = uncontrolled - in_some_group
-    levels = 0
+    needs = {(node, value): groups[node][value].items() for node in groups for value in (0, 1)}
+    wished_by: dict[tuple[str, int], set[str]] = defaultdict(set)
+    for (node, _), wishes in needs.items():
+        for wish in wishes:
+            wished_by[wish].add(node)
+    for (member, value), nodes in wished_by.items():
+        opponents = wished_by.get((member, 1 - value))
+        expect(not opponents or len(nodes | opponents) == 1, "two groups overlap")
+
+    # Take away, level by level, the wishes that none of the others leads to. Any that lie on a
+    # cycle or below one are never taken.
+    leading_to = Counter(wish for wishes in needs.values() for wish in wishes)
+    level = [wish for wish in needs if not leading_to[wish]]
+    levels = taken = 0
     while level:
-        unreached -= level
         levels += 1
-        level = {member for node in level for member in members[node]} & unreached
+        taken += len(level)
+        passed_on = [wish for earlier in level for wish in needs[earlier] if wish in needs]
+        leading_to.subtract(passed_on)
+        level = [wish for wish in set(passed_on) if not leading_to[wish]]
     is_in_time = steps is None or levels + 1 <= steps
-    expect(not unreached and is_in_time, "the groups form a cycle, or too many levels")
+    expect(taken == len(needs) and is_in_time, "the groups form a cycle, or too many levels")
 
 
 def _check_forcing(network: Network, groups: Mapping[str, Any]) -> None:

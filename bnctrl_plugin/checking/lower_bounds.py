@@ -6,7 +6,7 @@ driven to some other (within the limit on the steps, if there is one).
 
 Evidence
 --------
-The *reason* of a core names one of four obstacles, each with a function below:
+The *reason* of a core names one of five obstacles, each with a function below:
 
 no predecessor
     A pattern of the core that no update gives.
@@ -16,17 +16,21 @@ span
     The same, where the rules are affine and the set is an affine subspace.
 too far
     Two states with no short enough path between them.
+table
+    Two states with no path between them, or no short enough one, in a list of all states.
 
 Each function proves its obstacle with every node outside the core free after each step. A reason
 that is wrong fails that proof, so it cannot make a core of a set that is none. Trusted are the rule
-evaluator, the SAT solver and the BDD library for affine rules. For a model with levels, so is the
-argument of `model.encodings.Relaxed`: its Boolean network, with helpers, has the same control sets.
+evaluator, the SAT solver, numpy for a table and the BDD library for affine rules. For a model with
+levels, so is the argument of `model.encodings.Relaxed`: its Boolean network, with helpers, has the
+same control sets.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from math import inf
 from typing import Any
 
@@ -67,6 +71,10 @@ def check_core(
         _check_closed_set(clauses, core, reason["states"], ends)
     elif kind is CoreKind.SPAN:
         _check_closed_subspace(relaxed.network, core, start, goal)
+    elif kind is CoreKind.TABLE:
+        # To rule out paths of every length is the stronger claim, so the reason may choose it.
+        unlimited = replace(relaxed, steps=None)
+        _check_no_path_in_table(relaxed if reason["within_steps"] else unlimited, core, start, goal)
     else:
         expect(kind is CoreKind.TOO_FAR, "it has no reason")
         _check_too_far(relaxed, clauses, core, start, goal)
@@ -148,18 +156,8 @@ def _check_too_far(
     """
     network = relaxed.network
     steps = relaxed.steps or 0
-    differs_at_time_0 = any(start[node] != goal[node] for node in goal)
-    expect(steps > 0 and differs_at_time_0, "it has no reason")
-    whole_ends = [dict.fromkeys(network.nodes, 0) | end for end in (start, goal)]
-    for end in whole_ends:
-        expect_state(network, end, _NO_STATE)
-
-    # With levels, the limit is about runs of the species. Each is among the runs that are tried
-    # below if the core has whole species, the ends stand for levels, and the helpers start at 0.
-    expect(set(all_nodes(network, species_in(network, core))) == set(core), "it splits a species")
-    for end in whole_ends:
-        has_helper_on = any(end[helper] for helper in relaxed.helpers)
-        expect(stands_for_levels(network, end) and not has_helper_on, "an end stands for no levels")
+    expect(steps > 0, "it has no reason")
+    _expect_ends(relaxed, core, start, goal)
 
     state = {node: signed(clauses.true, start[node]) for node in network.nodes}
     for _ in range(steps):
@@ -167,6 +165,41 @@ def _check_too_far(
         state = defaultdict(clauses.fresh, updated)  # Any other node is free at each time.
         is_in_goal = [signed(state[node], goal[node]) for node in core]
         expect(not clauses.solve(is_in_goal), "its goal is reached in time")
+
+
+def _check_no_path_in_table(
+    relaxed: Relaxed, core: Sequence[str], start: State, goal: State
+) -> None:
+    """Exhaustive search: no run from the start gives the core its values in the goal, in time.
+
+    Nodes that the start leaves out are 0.
+    """
+    from .tables import reaches  # It loads numpy, which most results do not need.
+
+    network = relaxed.network
+    start = dict.fromkeys(network.nodes, 0) | start
+    _expect_ends(relaxed, core, start, goal)
+    is_reached = reaches(network, core, start, goal, relaxed.steps)
+    expect(not is_reached, "its goal is reached" + (" in time" if relaxed.steps else ""))
+
+
+def _expect_ends(relaxed: Relaxed, core: Sequence[str], start: State, goal: State) -> None:
+    """The two are different states, between which the question asks for a path."""
+    network = relaxed.network
+    differs_at_time_0 = any(start[node] != goal[node] for node in goal)
+    expect(differs_at_time_0, "it has no reason")
+    whole_ends = [dict.fromkeys(network.nodes, 0) | end for end in (start, goal)]
+    for end in whole_ends:
+        expect_state(network, end, _NO_STATE)
+    if relaxed.steps is None:
+        return
+
+    # With levels, the limit is about runs of the species. Each is among the runs that are tried
+    # if the core has whole species, the ends stand for levels, and the helpers start at 0.
+    expect(set(all_nodes(network, species_in(network, core))) == set(core), "it splits a species")
+    for end in whole_ends:
+        has_helper_on = any(end[helper] for helper in relaxed.helpers)
+        expect(stands_for_levels(network, end) and not has_helper_on, "an end stands for no levels")
 
 
 def check_twins(

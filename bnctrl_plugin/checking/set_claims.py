@@ -10,7 +10,8 @@ costs less than the lower bound. The bound is a hitting set argument. Each core 
 reason. Every solution meets every core, so none is cheaper than the cheapest allowed set that meets
 them all, which `least_cost` bounds. A core that is missing from the result only weakens that bound,
 and one that is false refutes it. The bound may also rest on twins or on the rank of an XOR network,
-which `lower_bounds` defines and checks.
+which `lower_bounds` defines and checks. In a small network, far states stand for further cores,
+and `far_states` then takes the place of `least_cost`.
 
 The network, the limit on the steps, the costs and what is allowed all come from the question.
 """
@@ -24,13 +25,13 @@ from typing import Any
 from ..errors import listing
 from ..model.answer import no_other_set
 from ..model.encodings import Relaxed
-from ..model.kinds import Theorem, Verb
+from ..model.kinds import ProofKind, Theorem, Verb
 from ..model.network import Network
 from ..model.nodes import free_nodes, graded, species_in
 from ..model.question import Question
 from ..model.report import count
 from .control_sets import check_control_set
-from .least_cost import Wish, costs_at_least
+from .least_cost import Clause, Wish, costs_at_least
 from .lower_bounds import check_core, check_twins, xor_nodes_needed
 from .pinning import check_fixed_point, check_no_other_fixed_point, check_pins, check_stuck
 from .prices import Prices
@@ -83,7 +84,8 @@ def selection_claims(question: Question, result: Any) -> Obligations:
     yield from _minimum_claims(question, relaxed.network, result, "control set", check_one_core)
     for nodes, proof in zip(sets, result["evidence"]["proofs"], strict=True):
         check = partial(check_control_set, relaxed, nodes, proof)
-        yield Obligation(f"{_set_text(question, nodes)} controls the network", check)
+        is_forest = isinstance(proof, dict) and proof.get("kind") == ProofKind.FOREST
+        yield Obligation(f"{_set_text(question, nodes)} controls the network", check, is_forest)
 
 
 def pinning_claims(question: Question, result: Any) -> Obligations:
@@ -180,6 +182,16 @@ def _minimum_claims(
     to_meet += [(name,) for name in prices.required]
     meets_all = [[Wish(name, True) for name in names if name in prices.costs] for names in to_meet]
 
+    def all_cost_at_least(clauses: list[Clause], bound: int) -> bool:
+        if "far_states" not in evidence:
+            return costs_at_least(network, clauses, prices.costs, bound, evidence["clusters"])
+        from .far_states import onto_sets_cost_at_least  # It loads numpy, as few results need.
+
+        expect(question.verb is Verb.SELECT, "far states do not apply here")
+        nodes_of = {name: free_nodes(model, [name]) for name in model.species}
+        far_states = evidence["far_states"]
+        return onto_sets_cost_at_least(network, nodes_of, far_states, clauses, prices.costs, bound)
+
     # The bound and the list rest on the cores, so their checks call this one first. Only a success
     # is cached, and a failure is raised again for each.
     @cache
@@ -194,7 +206,7 @@ def _minimum_claims(
         expect(not twins or is_boolean_select, "twins do not apply here")
         check_twins(network, twins, prices.costs, prices.required)
         clauses = meets_all + [[Wish(node, True)] for node in twins]
-        if costs_at_least(network, clauses, prices.costs, bound, evidence["clusters"]):
+        if all_cost_at_least(clauses, bound):
             return
 
         # The cores do not give the bound. To name a theorem turns "refuted" into "not checked",
@@ -216,9 +228,7 @@ def _minimum_claims(
         check_cores()
         includes_none = [[Wish(name, False) for name in species_in(model, nodes)] for nodes in sets]
         above_bound = prices.bound("lower_bound") + 1
-        is_whole = costs_at_least(
-            network, meets_all + includes_none, prices.costs, above_bound, evidence["clusters"]
-        )
+        is_whole = all_cost_at_least(meets_all + includes_none, above_bound)
         expect(is_whole, "another set of that cost meets every core")
 
     check_cost = partial(prices.check_answer, sets)

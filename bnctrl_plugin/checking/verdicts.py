@@ -28,10 +28,14 @@ class NotChecked(Exception):
 
 
 class Obligation(NamedTuple):
-    """A claim in words, and the check that is still to be run on it."""
+    """A claim in words, and the check that is still to be run on it.
+
+    A check that `is_quick` is run before the others, so that a limit does not cut it off.
+    """
 
     text: str
     check: Callable[[], object]
+    is_quick: bool = False
 
 
 Obligations = Iterator[Obligation]

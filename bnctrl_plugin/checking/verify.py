@@ -323,7 +323,7 @@ def _verify_task(
     for number, obligation in enumerate(obligations):
         pending = Claim(obligation.text, NOT_CHECKED, "the check was cut short")
         channel.report(_Checked(number, pending))
-    for number, obligation in enumerate(obligations):
+    for number, obligation in sorted(enumerate(obligations), key=lambda x: not x[1].is_quick):
         channel.report(_Checked(number, _verdict_on(obligation)))
 
 

@@ -64,6 +64,7 @@ class CoreKind(Word):
     CLASHING_PERIODS = "clashing periods"
     SPAN = "span"
     TOO_FAR = "too far"
+    TABLE = "table"  # Only as evidence: two states, with no path between them in the table.
     FIXED_POINT = "fixed point"
 
 
@@ -74,6 +75,7 @@ class ProofKind(Word):
     SPAN = "span"
     REDUCTION = "reduction"
     WITHIN_STEPS = "within steps"
+    TABLE = "table"
 
 
 class Theorem(Word):
