@@ -13,7 +13,7 @@ import click
 
 from ..errors import InputError, listing, notify
 from ..model.certificate import is_about_encoding
-from ..model.entries import FileText, Several
+from ..model.entries import FileText, ProvedNames, Several
 from ..model.files import display_name, parse_json, read_text
 from ..model.formats import load, taken_for_reading
 from ..model.kinds import Update
@@ -74,7 +74,9 @@ class _Given(_Parameter):
         if self._key == "holds" and "actions" in content and not is_about_encoding(content):
             return ",".join(map(str, content["actions"]))
         if self._key == "nodes" and "species" in content and not is_about_encoding(content):
-            return content["species"]
+            return _with_proof(content["species"], content)
+        if self._key == "nodes" and "evidence" in content and "nodes" in content:
+            return _with_proof(content["nodes"], content)
         places = [content, question] if isinstance(question, dict) else [content]
         for place in places[-1:] if isinstance(self, _Table) else places:
             entry = place.get(self._key)
@@ -85,6 +87,14 @@ class _Given(_Parameter):
         if isinstance(content.get("verb"), str):
             raise InputError(f"this answer of `{content['verb']}` has no {self._key or self.name}")
         return content
+
+
+def _with_proof(names: Any, result: dict[str, Any]) -> Any:
+    """A result's set with its proof, so that `check` and `steer` need not find that again."""
+    match names, result.get("evidence"):
+        case list(), {"proofs": [proof, *_]}:
+            return ProvedNames.of(names, proof)
+    return names
 
 
 class _Table(_Given):

@@ -6,12 +6,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 from ..engines.compiled import CompiledNetwork
+from ..engines.findings import Forest, Solution
 from ..errors import InputError, Undecided
 from ..model.answer import (
     Answer,
     raising_limits,
 )
 from ..model.encodings import Relaxed, or_about_encoding
+from ..model.entries import proof_given_with
 from ..model.formats import load
 from ..model.kinds import Stop, Verb
 from ..model.network import Network
@@ -32,6 +34,7 @@ from ..runtime.child import Channel
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits, nothing_found, run_anytime
 from .decision.horizon import oracle_for
 from .decision.obstacle import Obstacle
+from .methods.forest.groups import claimed_groups
 from .methods.xor.chains import require_xor
 from .proofs import decide, proof_of
 
@@ -167,7 +170,7 @@ def check(
     net
         A network, or anything that `load` reads.
     nodes
-        The control nodes.
+        The control nodes. Those of a `Selection` bring their proof, which is checked again.
     method
         "auto" tries structural proofs first, "exact" skips them, and "span" insists on an XOR or
         affine network.
@@ -214,7 +217,9 @@ def check(
     given = Question.ask(Verb.CHECK, network, steps=steps).control_nodes(nodes)
     names = names_at(network, map(network.index, given))
     verdicts: list[Verdict] = []  # Each has more evidence, or a smaller core, than the one before.
-    stop = run_anytime(_check_task, (relaxed, names, method), limits, verdicts.append)
+    known_groups = claimed_groups(relaxed.network, proof_given_with(nodes))
+    arguments = relaxed, names, method, known_groups, limits.gigabytes_per_job
+    stop = run_anytime(_check_task, arguments, limits, verdicts.append)
     if not verdicts:
         if stop is Stop.INTERRUPT:
             raise KeyboardInterrupt
@@ -222,18 +227,25 @@ def check(
     return replace(verdicts[-1], network=network, steps=steps)
 
 
-def _check_task(channel: Channel, relaxed: Relaxed, names: tuple[str, ...], method: str) -> None:
+def _check_task(
+    channel: Channel,
+    relaxed: Relaxed,
+    names: tuple[str, ...],
+    method: str,
+    known_groups: Forest,
+    gigabytes: float,
+) -> None:
     model, solved = relaxed.whole, relaxed.network
     compiled = CompiledNetwork(solved)
     if method == "span":
         require_xor(compiled, affine=True)
-    oracle = oracle_for(compiled, relaxed)
+    oracle = oracle_for(compiled, relaxed, gigabytes)
     nodes = frozenset(map(solved.index, (*names, *relaxed.helpers)))
-    proved_by, obstacle = decide(compiled, oracle, nodes, use_structure=method == "auto")
+    proved_by, obstacle, forest = decide(compiled, oracle, nodes, method == "auto", known_groups)
     if obstacle is None:
         yes = Verdict(model, names, True, "any state can be driven to any other", proved_by)
         channel.report(yes)
-        proof = proof_of(compiled, oracle, nodes, proved_by)
+        proof = proof_of(compiled, oracle, Solution(nodes, proved_by, forest))
         channel.report(replace(yes, evidence={"proofs": [proof]}))
         return
 

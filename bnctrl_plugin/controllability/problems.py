@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..engines.compiled import CompiledNetwork
-from ..engines.findings import Signals
+from ..engines.findings import FarState, Forest, Signals, Solution
 from ..engines.search import Search
+from ..engines.table_choice import TableChoice
 from ..model.constraints import Constraints
 from ..model.network import Network, dynamics_of
 from ..model.nodes import names_at
@@ -37,6 +38,8 @@ class SelectionProblem:
         The seed for any random choice. Each job has its own.
     job
         Which of the parallel jobs this is, counted from 0.
+    report
+        Takes evidence that the search itself does not keep.
     """
 
     compiled: CompiledNetwork
@@ -45,6 +48,7 @@ class SelectionProblem:
     search: Search
     seed: int
     job: int
+    report: Callable[[FarState], None]
 
     @property
     def network(self) -> Network:
@@ -67,6 +71,11 @@ class SelectionProblem:
         costs = map(self.constraints.in_user_units, self.constraints.costs)
         return dict(zip(self.network.nodes, costs))
 
+    def offer(self, solution: Solution) -> None:
+        """Hand a proved set to the search, with the required nodes, unless it has excluded ones."""
+        if solution.nodes.isdisjoint(self.constraints.excluded):
+            self.search.learn(solution._replace(nodes=solution.nodes | self.constraints.required))
+
 
 @dataclass(frozen=True)
 class SteeringProblem:
@@ -87,6 +96,10 @@ class SteeringProblem:
         The values to reach, for some or all of the nodes.
     report
         Takes signals that work, which are the answer if a limit ends the search for better ones.
+    known_groups
+        The groups that came with the control nodes. They are not yet checked.
+    table_choice
+        Whether to work on a table of all states.
     """
 
     compiled: CompiledNetwork
@@ -94,6 +107,8 @@ class SteeringProblem:
     start: bytes
     goal: dict[int, int]
     report: Callable[[Signals], None]
+    known_groups: Forest
+    table_choice: TableChoice
 
     @property
     def network(self) -> Network:

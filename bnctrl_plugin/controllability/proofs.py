@@ -2,7 +2,7 @@
 
 `decide` first tries three structures, each of which is enough for control: a forcing forest,
 two-step groups and a ring of layers. They can only say yes. Otherwise the oracle decides, with ever
-more effort.
+more effort, and takes turns with the search for a forest.
 
 `proof_of` decides nothing. For a set that is already proved, it writes the steps and hints from
 which `verify` proves it again by its own means. A fault in it can make `verify` fail, but cannot
@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 from ..engines import doubled_effort
 from ..engines.compiled import CompiledNetwork
 from ..engines.elimination import elimination_tree
+from ..engines.findings import Forest, Solution
 from ..errors import NotApplicable, TooHard
 from ..model.kinds import ProofKind
 from ..model.states import named
@@ -26,7 +27,8 @@ from .decision.obstacle import Obstacle
 from .decision.one_step import OneStep
 from .decision.oracle import ControlOracle
 from .decision.reduction import feedback_kernel, producible_kernel
-from .methods.forest import find_forest
+from .methods.forest.groups import forest_proof
+from .methods.forest.method import ForestFinder, has_large_cores
 from .methods.layered.rings import find_layers
 from .methods.two_step import greedy_groups, groups_for
 
@@ -34,15 +36,13 @@ from .methods.two_step import greedy_groups, groups_for
 # structures. No answer's truth depends on it.
 _LARGEST_SPANNED_FIRST = 10_000
 
-# For each uncontrolled node, the values of some of its inputs that force it to 0, and to 1.
-_ForcingGroups = dict[int, list[dict[int, int]]]
-
 
 class Decision(NamedTuple):
     """The method that settled a set, and the obstacle if the set does not control the network."""
 
     method: str
     obstacle: Obstacle | None
+    forest: Forest | None = None
 
 
 def decide(
@@ -50,6 +50,7 @@ def decide(
     oracle: ControlOracle,
     nodes: frozenset[int],
     use_structure: bool = True,
+    known_groups: Forest | None = None,
 ) -> Decision:
     """Whether `nodes` control the network, within the oracle's limit on steps if it has one.
 
@@ -60,12 +61,20 @@ def decide(
     spans_first = (
         is_affine and compiled.size <= _LARGEST_SPANNED_FIRST and compiled.all_affine(nodes)
     )
+    finder = None
     if use_structure and not spans_first:
-        method = _structure_that_controls(compiled, nodes, oracle.steps)
-        if method:
+        finder = ForestFinder(compiled, uncontrolled, oracle.steps, known_groups)
+        if finder.forest is not None:
+            return Decision("forest", None, finder.forest)
+        if method := _paper_method_that_controls(compiled, nodes, oracle.steps):
             return Decision(method, None)
+
+    # Where cores are large, one try of the oracle can take longer than all annealing.
+    is_oracle_quick = is_affine or oracle.table_choice.goes_first or not has_large_cores(compiled)
     effort = 1
     while True:
+        if finder and (effort > 1 or not is_oracle_quick) and finder.anneal() is not None:
+            return Decision("forest", None, finder.forest)
         try:
             return Decision("span" if is_affine else "exact", oracle.obstacle(uncontrolled, effort))
         except TooHard:
@@ -73,15 +82,12 @@ def decide(
             effort = doubled_effort(2 * effort)
 
 
-def _structure_that_controls(
+def _paper_method_that_controls(
     compiled: CompiledNetwork, nodes: frozenset[int], steps: int | None
 ) -> str | None:
     """The name of a method whose structure shows that `nodes` control. None proves nothing."""
-    uncontrolled = compiled.others(nodes)
-    if len(find_forest(compiled, uncontrolled, steps)) == len(uncontrolled):
-        return "forest"
     with suppress(NotApplicable):
-        if steps != 1 and uncontrolled <= greedy_groups(compiled).keys():
+        if steps != 1 and compiled.others(nodes) <= greedy_groups(compiled).keys():
             return "two_step"
     with suppress(NotApplicable):
         ring = find_layers(compiled).arranged_for(compiled, nodes)
@@ -91,49 +97,36 @@ def _structure_that_controls(
 
 
 def proof_of(
-    compiled: CompiledNetwork, oracle: ControlOracle, nodes: frozenset[int], method: str
+    compiled: CompiledNetwork, oracle: ControlOracle, solution: Solution
 ) -> dict[str, Any]:
-    """The evidence, as JSON for `verify`, that `nodes` control the network.
+    """The evidence, as JSON for `verify`, that a proved set controls the network.
 
-    `method` has proved that they do. The kinds of proof are tried from the simplest to check.
+    The kinds of proof are tried from the simplest to check.
     """
-    network = compiled.network
-    uncontrolled = compiled.others(nodes)
-    groups = _forcing_groups(compiled, uncontrolled, method, oracle.steps)
-    if groups is not None:
-        return {
-            "kind": ProofKind.FOREST.value,
-            "groups": {
-                network.nodes[node]: [named(network, values) for values in forcing]
-                for node, forcing in groups.items()
-            },
-        }
+    uncontrolled = compiled.others(solution.nodes)
+    forest = _forest_of(compiled, solution, oracle.steps)
+    if forest is not None:
+        return forest_proof(compiled.network, forest, solution.nodes)
     if _signals_span_everything(compiled, oracle, uncontrolled):
         return {"kind": ProofKind.SPAN.value}
+    if oracle.decides_by_table(uncontrolled):
+        return {"kind": ProofKind.TABLE.value}
     if oracle.steps:
         return {"kind": ProofKind.WITHIN_STEPS.value, "order": _bdd_order(compiled, uncontrolled)}
     return _proof_by_reduction(compiled, uncontrolled)
 
 
-def _forcing_groups(
-    compiled: CompiledNetwork, uncontrolled: frozenset[int], method: str, steps: int | None
-) -> _ForcingGroups | None:
-    """A forcing forest over all the uncontrolled nodes, if one is found."""
-    if method == "span":
-        return None
-    if method == "two_step":  # A group forces a node to the value that all its members have.
+def _forest_of(compiled: CompiledNetwork, solution: Solution, steps: int | None) -> Forest | None:
+    """A forcing forest over all the uncontrolled nodes, if one is known or is found at once."""
+    if solution.forest is not None or solution.method == "span":
+        return solution.forest
+    uncontrolled = compiled.others(solution.nodes)
+    if solution.method == "two_step":  # A group forces a node to the value of all its members.
         return {
-            node: [dict.fromkeys(group, 0), dict.fromkeys(group, 1)]
+            node: (tuple(2 * member for member in group), tuple(2 * member + 1 for member in group))
             for node, group in groups_for(compiled, uncontrolled).items()
         }
-    forest = find_forest(compiled, uncontrolled, steps)
-    if len(forest) != len(uncontrolled):
-        return None
-    # The forest names each input by its place among the rule's arguments.
-    return {
-        node: [{compiled.reads[node][k]: values[k] for k in values} for values in forcing]
-        for node, forcing in forest.items()
-    }
+    return ForestFinder(compiled, uncontrolled, steps).forest
 
 
 def _signals_span_everything(

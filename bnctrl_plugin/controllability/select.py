@@ -17,6 +17,7 @@ from ..errors import BnctrlError, Impossible, NotApplicable, TooHard, listing, n
 from ..model.answer import Optimum, Progress, stop_text
 from ..model.constraints import Constraints
 from ..model.encodings import Relaxed, or_about_encoding
+from ..model.entries import ProvedNames
 from ..model.formats import load
 from ..model.kinds import Stop, Verb
 from ..model.network import Network, as_encoding
@@ -41,6 +42,7 @@ from .decision.local_cores import single_cores
 from .decision.obstacle import Obstacle
 from .decision.oracle import ControlOracle
 from .lower_bounds import threshold_bound
+from .methods.forest.groups import forest_proof
 from .problems import SelectionProblem
 from .proofs import decide, proof_of
 from .twins import redundant_twins
@@ -61,7 +63,8 @@ class Selection(Optimum):
     network
         The network that the answer is about.
     nodes
-        The control nodes. A species with levels has all of its nodes here.
+        The control nodes. A species with levels has all of its nodes here. Given to `check` or
+        `steer` as they are, they bring their proof along, which saves finding it again.
     cost
         The number of species that are chosen, or their total cost if costs were given.
     lower_bound
@@ -248,25 +251,34 @@ def select(
         notify(f"only minimum sets are listed, so the exact search goes on from {method}'s set")
     tracker = Tracker(wanted, limits, progress)
     everything = Solution(frozenset(range(len(network))), "all_nodes")
-    arguments = relaxed, method, wanted, seed, limit, options
+    gigabytes = limits.gigabytes_per_job
+    arguments = relaxed, method, wanted, seed, limit, gigabytes, options
     with question.stated_in_refusals():
         best = tracker.follow(_select_task, arguments, None if wanted.excluded else everything)
     chosen, *others = tracker.answers()
     proofs = tracker.proofs
+    if best.forest is not None and chosen == best.nodes and chosen not in proofs:
+        proofs[chosen] = forest_proof(network, best.forest, chosen)
     needs_proof = chosen not in proofs and len(chosen) < len(network)
     if needs_proof and tracker.stopped is not Stop.INTERRUPT:
         with suppress(Stopped):
             grace = Limits(_PROOF_SECONDS + min(time_limit, 600) / 20, memory_limit)
-            proofs[chosen] = run(_proof_task, (relaxed, chosen, best.method), grace)
+            proofs[chosen] = run(
+                _proof_task, (relaxed, Solution(chosen, best.method), gigabytes), grace
+            )
     helpers = frozenset(map(network.index, relaxed.helpers))
     tracker.cores = {core: why for core, why in tracker.cores.items() if helpers.isdisjoint(core)}
     cores, evidence = tracker.evidence(network)
+    chosen_names, *other_names = (
+        ProvedNames.of(names_at(network, nodes - helpers), proofs.get(nodes))
+        for nodes in (chosen, *others)
+    )
     return Selection(
         question.network,
-        names_at(network, chosen - helpers),
+        chosen_names,
         method=best.method,
         cores=cores,
-        alternatives=tuple(names_at(network, x - helpers) for x in others),
+        alternatives=tuple(other_names),
         question=question.to_json(),
         evidence=evidence | {"proofs": [proofs.get(x) for x in (chosen, *others)]},
         **tracker.outcome(),
@@ -280,14 +292,17 @@ def _select_task(
     constraints: Constraints,
     seed: int,
     limit: int | None,
+    gigabytes: float,
     options: dict[str, Any],
-) -> Solution:
+) -> None:
     network = relaxed.network
     compiled = CompiledNetwork(network)
     seed += channel.job
-    oracle = oracle_for(compiled, relaxed, seed)
+    oracle = oracle_for(compiled, relaxed, gigabytes, seed)
     search = Search(oracle, constraints, channel.report, seed, channel.news)
-    problem = SelectionProblem(compiled, constraints, oracle, search, seed, channel.job)
+    problem = SelectionProblem(
+        compiled, constraints, oracle, search, seed, channel.job, channel.report
+    )
     channel.report(threshold_bound(compiled, constraints))
     if limit == 1 and (twins := redundant_twins(compiled, constraints)):
         channel.report(Twins(twins))
@@ -303,21 +318,26 @@ def _select_task(
             _quick_bound(problem)
     except Blocked as blocked:
         raise _blocked(relaxed, oracle, constraints.excluded, blocked.core) from None
+
+    def report_proof(solution: Solution | None) -> None:
+        assert solution is not None
+        if solution.forest is None or limit != 1:  # The caller can write down its one forest.
+            channel.report(Proof(solution.nodes, proof_of(compiled, oracle, solution)))
+
     for listed in minimum_sets(search, limit):
         channel.report(listed)
         if isinstance(listed, Alternative):
-            channel.report(Proof(listed.nodes, proof_of(compiled, oracle, listed.nodes, "exact")))
-    assert search.best is not None
+            is_best = search.best is not None and listed.nodes == search.best.nodes
+            report_proof(search.best if is_best else Solution(listed.nodes, "exact"))
     if limit == 1:
-        channel.report(Proof(search.best.nodes, proof_of(compiled, oracle, *search.best)))
-    return search.best
+        report_proof(search.best)
 
 
 def _proof_task(
-    channel: Channel, relaxed: Relaxed, nodes: frozenset[int], method: str
+    channel: Channel, relaxed: Relaxed, solution: Solution, gigabytes: float
 ) -> dict[str, Any]:
     compiled = CompiledNetwork(relaxed.network)
-    return proof_of(compiled, oracle_for(compiled, relaxed), nodes, method)
+    return proof_of(compiled, oracle_for(compiled, relaxed, gigabytes), solution)
 
 
 class _SetScrutiny:
@@ -326,7 +346,8 @@ class _SetScrutiny:
 
     def problem(self) -> SelectionProblem:
         own = self._problem
-        return replace(own, search=Search(own.oracle, own.constraints, lambda finding: None))
+        search = Search(own.oracle, own.constraints, lambda finding: None)
+        return replace(own, search=search, report=lambda evidence: None)
 
     def proved(self, answer: Any, method: str) -> Solution:
         network, wanted = self._problem.network, self._problem.constraints

@@ -8,9 +8,11 @@ from typing import Any
 
 from .. import registry
 from ..engines.compiled import CompiledNetwork
-from ..engines.findings import Signals
+from ..engines.findings import Forest, Signals
+from ..engines.table_choice import TableChoice
 from ..long_run.endpoints import Endpoint
 from ..model.encodings import Relaxed, or_about_encoding
+from ..model.entries import proof_given_with
 from ..model.formats import load
 from ..model.kinds import Stop, Verb
 from ..model.network import Network, as_encoding
@@ -22,6 +24,7 @@ from ..runtime.child import Channel
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits, nothing_found, run, run_anytime
 from ..runtime.scrutiny import ask
 from .methods.auto import Auto
+from .methods.forest.groups import claimed_groups
 from .problems import SteeringProblem
 from .select import select
 
@@ -59,6 +62,7 @@ def steer(
         Likewise, but it may leave nodes out.
     nodes
         The control nodes, which need not control the whole network. By default `select` picks.
+        Those of a `Selection` bring their proof, from which a plan may follow without a search.
     method
         The name of a synthesizer. ``bnctrl plugins`` lists them.
     encoding
@@ -124,6 +128,8 @@ def steer(
         [solved.index(name) for name in (*question.control_nodes(nodes), *relaxed.helpers)],
         bytes(start.get(name, 0) for name in solved.nodes),
         {node: goal[name] for node, name in enumerate(solved.nodes) if name in goal},
+        claimed_groups(solved, proof_given_with(nodes)),
+        limits.gigabytes_per_job,
         options,
     )
     found: list[Signals] = []  # Each is at least as short as the one before.
@@ -143,9 +149,15 @@ def _steer_task(
     nodes: Sequence[int],
     initial: bytes,
     target: dict[int, int],
+    known_groups: Forest,
+    gigabytes: float,
     options: dict[str, Any],
 ) -> None:
-    problem = SteeringProblem(CompiledNetwork(network), nodes, initial, target, channel.report)
+    compiled = CompiledNetwork(network)
+    table_choice = TableChoice(compiled, gigabytes)
+    problem = SteeringProblem(
+        compiled, nodes, initial, target, channel.report, known_groups, table_choice
+    )
     channel.report(ask("synthesizers", method, problem, options, _SignalScrutiny(problem)))
 
 

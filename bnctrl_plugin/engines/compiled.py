@@ -109,6 +109,11 @@ class CompiledNetwork(Wiring):
         """
         return self.functions[node].value_on(tuple(map(values.get, self.reads[node])))
 
+    def is_forced(self, node: int, values: Mapping[int, int], value: int) -> bool:
+        """Whether it is known that the pattern `values` gives `node` this next value."""
+        is_opaque = isinstance(self.functions[node], Opaque)
+        return not is_opaque and self.value_on(node, values) == value
+
     def restricted(self, node: int, values: Mapping[int, int]) -> tuple[Function, list[int]]:
         """The function of `node` under the pattern `values`, and the nodes that it still reads.
 

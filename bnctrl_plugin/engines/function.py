@@ -12,7 +12,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 from ..errors import TooHard
 from ..model.logic import Logic, T
@@ -22,16 +21,11 @@ from .rule_bdd import bdd_of
 
 # Answers that `Function.value_on` keeps. More take memory, and fewer mean more walks of the BDD.
 _REMEMBERED_VALUES = 50_000
+# Implicants are remembered up to this many arguments. With more, a question seldom comes twice.
+_WIDEST_REMEMBERED = 5
 
-
-class Forcing(NamedTuple):
-    """Values of some arguments that force a function to 0, and values that force it to 1.
-
-    Indexing by the wanted value, 0 or 1, gives the values that force it.
-    """
-
-    zero: dict[int, int]
-    one: dict[int, int]
+# Arguments, each with a value.
+Literals = tuple[tuple[int, int], ...]
 
 
 class Function:
@@ -45,7 +39,7 @@ class Function:
         self.bdd = bdd
         self.arity = arity
         self._settable: dict[tuple[int, ...], bool] = {}
-        self._groups: dict[tuple[int, ...], Forcing | None] = {}
+        self._implicants: dict[tuple[int, Literals], Literals | None] = {}
         self._restrictions: dict[object, tuple[Function, list[int]]] = {}
         self._values: dict[tuple[int | None, ...], int | None] = {}
 
@@ -168,7 +162,7 @@ class Function:
     def settable_by(self, arguments: tuple[int, ...]) -> bool:
         """Whether, for all values of the other arguments, `arguments` can make f both 0 and 1.
 
-        The values that they need for that may depend on the others, unlike in `forcing_group`.
+        The values that they need for that may depend on the others, unlike in `implicant`.
         """
         if arguments not in self._settable:
             cube = diagrams().cube(arguments)
@@ -199,39 +193,111 @@ class Function:
             self._restrictions[key] = _on_essential_levels(bdd)
         return self._restrictions[key]
 
-    def forcing_group(self, offered: tuple[int, ...]) -> Forcing | None:
-        """Values of some `offered` arguments that force f to 0 and to 1, whatever the others are.
+    @cached_property
+    def is_canalyzing(self) -> bool:
+        """Whether one argument alone can force f, or f is constant."""
+        variables = diagrams().variables(self.arity)[: self.arity]
+        return not variables or any(
+            implies(literal, side)
+            for variable in variables
+            for literal in (variable, ~variable)
+            for side in (self.bdd, ~self.bdd)
+        )
 
-        The group of arguments that the two use is minimal under inclusion, and early ones in
-        `offered` are preferred. None means that even all of `offered` cannot force both values.
+    @cached_property
+    def helpful(self) -> tuple[Literals, Literals]:
+        """helpful[v] has each argument with the values by which it can help to force f to v."""
+
+        def for_value(value: int) -> Literals:
+            bits_by_sign = {1: (value,), -1: (1 - value,), 0: (0, 1)}
+            return tuple(
+                (argument, bit)
+                for argument, sign in enumerate(self.signs)
+                for bit in bits_by_sign[sign]
+            )
+
+        return for_value(0), for_value(1)
+
+    @cached_property
+    def strengths(self) -> list[float]:
+        """For heuristics: how much each argument sways f, as a positive number."""
+        return [abs(influence) / (1 << self.arity) + 1e-3 for influence in self.influences]
+
+    def can_force(self, value: int, offered: Sequence[tuple[int, int]]) -> bool:
+        """Whether `implicant` would find one. For a wide unate function this is much quicker."""
+        if self.arity > _WIDEST_REMEMBERED and self._is_unate:
+            return self._value_at(self._best_case(value, offered)) == value
+        return self.implicant(value, tuple(offered)) is not None
+
+    def implicant(self, value: int, offered: Literals) -> Literals | None:
+        """Some of the `offered` literals that force f to `value`, whatever the other arguments are.
+
+        They must be among `helpful[value]`. None of the result can be spared, and early ones in
+        `offered` are preferred. None means that no choice among them is enough.
         """
-        if offered not in self._groups:
-            self._groups[offered] = self._find_group(offered)
-        return self._groups[offered]
+        find = self._unate_implicant if self._is_unate else self._implicant_by_bdd
+        if self.arity > _WIDEST_REMEMBERED:
+            return find(value, offered)
+        if (value, offered) not in self._implicants:
+            self._implicants[value, offered] = find(value, offered)
+        return self._implicants[value, offered]
 
-    def _find_group(self, offered: tuple[int, ...]) -> Forcing | None:
-        logic = diagrams()
-        others = logic.cube(set(range(self.arity)) - set(offered))
-        # The assignments to the group under which f is 0, or 1, for all values of the rest.
-        forces_zero = (~self.bdd).forall(others)
-        forces_one = self.bdd.forall(others)
-        if not (forces_zero.satisfiable() and forces_one.satisfiable()):
+    @cached_property
+    def _is_unate(self) -> bool:
+        return all(self.signs)
+
+    def _unate_implicant(self, value: int, offered: Literals) -> Literals | None:
+        """Each argument has one worst value. So literals force f if they do with all others so."""
+        point = self._best_case(value, offered)
+        if self._value_at(point) != value:
             return None
-        for argument in reversed(offered):
-            dropped = logic.cube([argument])
-            zero_without = forces_zero.forall(dropped)
-            one_without = forces_one.forall(dropped)
-            if zero_without.satisfiable() and one_without.satisfiable():
-                forces_zero = zero_without
-                forces_one = one_without
-        return Forcing(pick(forces_zero), pick(forces_one))
+        needed = []
+        for argument, bit in reversed(offered):
+            point[argument] = 1 - bit
+            if self._value_at(point) != value:
+                point[argument] = bit
+                needed.append((argument, bit))
+        return tuple(needed)
+
+    def _best_case(self, value: int, offered: Sequence[tuple[int, int]]) -> list[int]:
+        """The arguments of a unate function, with all but the offered ones against `value`."""
+        point = [1 - bit for _, bit in self.helpful[value]]
+        for argument, bit in offered:
+            point[argument] = bit
+        return point
+
+    def _value_at(self, point: Sequence[int]) -> int:
+        rows = self.decisions
+        number = self._root
+        while number >= FIRST_ROW:
+            level, on, off = rows[number - FIRST_ROW]
+            number = on if point[level] else off
+        return number
+
+    def _implicant_by_bdd(self, value: int, offered: Literals) -> Literals | None:
+        logic = diagrams()
+        # The assignments, among the offered ones, under which f has the value for all the rest.
+        arguments = dict.fromkeys(argument for argument, _ in offered)
+        others = logic.cube(set(range(self.arity)) - arguments.keys())
+        forcing = (self.bdd if value else ~self.bdd).forall(others)
+        allowed = logic.pattern({x: bit for x, bit in offered if (x, 1 - bit) not in offered})
+        if not (forcing & allowed).satisfiable():
+            return None
+        for argument in reversed(list(arguments)):
+            without = forcing.forall(logic.cube([argument]))
+            if (without & allowed).satisfiable():
+                forcing = without
+            else:
+                arguments[argument] = True
+        values = pick(forcing & allowed)
+        return tuple((x, values[x]) for x, is_needed in arguments.items() if is_needed)
 
 
 class Opaque(Function):
     """Stands in for a function whose BDD is too large, so that only SAT can work with its rule.
 
     Its arguments are all of the rule's inputs, even any that do not matter. It gives the answer
-    from which nothing follows: not affine, no signs, not settable and no forcing group. So for this
+    from which nothing follows: not affine, no signs, not settable and no implicant. So for this
     class those answers mean "not known". `size`, `density` and `pulls` are neutral values for
     heuristics. Everything else needs the BDD, and raises TooHard.
     """
@@ -239,11 +305,13 @@ class Opaque(Function):
     size = 1 << 62
     density = 0.5
     affine_offset = None
+    is_canalyzing = False
 
     def __init__(self, arity: int) -> None:
         self.arity = arity
         self.signs = (0,) * arity
         self.pulls = ([0.0] * arity, [0.0] * arity)
+        self.strengths = [1.0] * arity
         self._restrictions = {}
         self._values = {}
 
@@ -254,7 +322,7 @@ class Opaque(Function):
     def settable_by(self, arguments: tuple[int, ...]) -> bool:
         return False
 
-    def forcing_group(self, offered: tuple[int, ...]) -> None:
+    def implicant(self, value: int, offered: Literals) -> None:
         return None
 
 

@@ -31,6 +31,8 @@ _FIRST_CORES = 50
 _MOST_CORES = 2000
 # The moves after which it gives up on a cheaper set. More find rarer sets, but delay the bound.
 _MOVES = 150
+# The most tests in a turn of thinning.
+_THINNING_TESTS = 10
 
 
 class Referee(Protocol):
@@ -94,6 +96,23 @@ class Proposer:
             if below <= referee.lower or not self._cover.search(below, _MOVES):
                 return
             self._check_quickly(frozenset(self._cover.chosen))
+
+    def thin(self) -> None:
+        """Give full tests to sets that are just cheaper than the best, and differ little from it.
+
+        Where a quick check passes sets far below any that works, `explore` leaves the best alone.
+        Without this, the paper's layered network of 48 nodes stays at the 15 of Algorithm 1.
+        """
+        referee = self._referee
+        for _ in range(_THINNING_TESTS):
+            assert referee.best is not None
+            self._cover.move_to(self._constraints.leaders(referee.best.nodes))
+            if referee.settled or not self._cover.search(int(referee.upper), _MOVES):
+                return
+            verdict = referee.test(frozenset(self._cover.chosen))
+            self._catch_up()
+            if verdict is Verdict.TOO_HARD:
+                return
 
     def try_full_proof(self) -> Verdict | None:
         """Test the unproved candidate with the referee's full effort. None if there is no need."""

@@ -15,7 +15,7 @@ at all times `best` works and no allowed set that works costs less than `lower`.
 findings, the bounds have only three sources:
 
 - `test` keeps the cores that the oracle names, and a candidate for which it names none.
-- `cheapest_candidate` keeps the bounds that the exact hitting set solver proves.
+- `cheapest_candidate` keeps the bounds that the exact solver proves: `hitting`, or `set_table`.
 - `_Packing` gives a weaker bound from each new core at once, and says why that holds.
 
 None of that depends on which candidates are tested. So heuristics may propose any sets in any
@@ -51,6 +51,14 @@ class Oracle(Protocol):
         It may raise TooHard instead, and then do better with more `effort`. Effort 0 asks for a
         quick check.
         """
+
+
+class ExactSolver(Protocol):
+    """Finds cheapest sets that meet the cores. It may pass over sets that it proves not to work."""
+
+    def add(self, core: Nodes, /) -> None: ...
+    def forbid(self, members: Nodes, /) -> None: ...
+    def cheapest(self, below: float, conflicts: float) -> Nodes | None: ...
 
 
 class Blocked(Exception):
@@ -109,7 +117,7 @@ class Prover:
         self._news = news
         self._all_nodes = frozenset(range(len(constraints.costs)))
         self._known_cores: set[Nodes] = set()
-        self._hitting = HittingSets(constraints.costs, self._raise_lower)
+        self._hitting: ExactSolver = HittingSets(constraints.costs, self._raise_lower)
         self._packing = _Packing(constraints.costs)
         self._is_listing = False
         self.assume(constraints.required)
@@ -136,6 +144,12 @@ class Prover:
             self.assumed.add(node)
             self._add_core(frozenset([node]))  # Not reported, as other solutions may lack the node.
         self._raise_lower(self._packing.bound)
+
+    def change_solver(self, solver: ExactSolver) -> None:
+        """Go on with another exact solver, which is told all known cores."""
+        for core in self.cores:
+            solver.add(core)
+        self._hitting = solver
 
     def hear_news(self) -> None:
         """Take in what the searches of other jobs have proved. They have reported it themselves."""

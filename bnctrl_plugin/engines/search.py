@@ -27,7 +27,7 @@ from ..errors import TooHard
 from ..model.constraints import Constraints
 from .findings import AllListed, Alternative, Finding, Solution
 from .proposer import Proposer
-from .prover import Blocked, Nodes, Oracle, Prover, Verdict
+from .prover import Blocked, ExactSolver, Nodes, Oracle, Prover, Verdict
 
 __all__ = ["Blocked", "Oracle", "Search", "minimum_sets"]
 
@@ -75,6 +75,18 @@ class Search:
         return self._prover.settled
 
     @property
+    def gap(self) -> float:
+        """For heuristics: the share of the best cost that lies above the lower bound."""
+        if self.best is None:
+            return 1.0
+        return 0.0 if self.settled else 1 - self.lower / self._constraints.cost(self.best.nodes)
+
+    @property
+    def core_count(self) -> int:
+        """How many cores are known, which is a measure of the work so far."""
+        return len(self._prover.cores)
+
+    @property
     def assumed(self) -> Nodes:
         """The required nodes, and those given to `assume`."""
         return frozenset(self._prover.assumed)
@@ -87,15 +99,40 @@ class Search:
         """Look only at sets with these nodes. The caller knows that a cheapest solution has all."""
         self._prover.assume(nodes)
 
-    def run(self, method: str = "exact") -> Solution:
-        """Search until the bounds meet. Solutions found on the way bear the name `method`."""
+    def test(self, nodes: Nodes) -> bool:
+        """Put any set to the oracle, and keep what that shows. False need not refute the set."""
+        return self._prover.test(nodes) is Verdict.PROVED
+
+    def run(
+        self,
+        method: str = "exact",
+        between_turns: Callable[[], object] = lambda: None,
+        thins: bool = False,
+    ) -> Solution:
+        """Search until the bounds meet. Solutions found on the way bear the name `method`.
+
+        `between_turns` lets the caller give other methods their turn, and `learn` from them. With
+        `thins`, each turn also tries to improve the best set by small changes.
+        """
         prover = self._prover
         prover.method = method
         prover.find_first_solution()
         if not prover.settled:
-            self._take_turns(Proposer(prover, self._constraints, self._seed))
+            proposer = Proposer(prover, self._constraints, self._seed)
+            self._take_turns(proposer, between_turns, thins)
         assert prover.best is not None
         return prover.best
+
+    def settle_by(self, solver: ExactSolver) -> None:
+        """Make the bounds meet with a solver that needs no heuristics: decide each of its sets."""
+        prover = self._prover
+        prover.find_first_solution()
+        prover.change_solver(solver)
+        while not prover.settled:
+            candidate = prover.cheapest_candidate(int(prover.upper), _FIRST_CONFLICTS)
+            if candidate is not None:
+                prover.decide(candidate)
+            prover.hear_news()
 
     def alternatives(self) -> Iterator[Nodes]:
         """After `run`: every cheapest solution with no node to spare, starting with the best.
@@ -104,11 +141,15 @@ class Search:
         """
         return self._prover.minima()
 
-    def _take_turns(self, proposer: Proposer) -> None:
+    def _take_turns(
+        self, proposer: Proposer, between_turns: Callable[[], object], thins: bool
+    ) -> None:
         prover = self._prover
         conflicts = _FIRST_CONFLICTS
         while not prover.settled:
             before = (len(prover.cores), prover.upper)
+            if thins:
+                proposer.thin()
 
             # 1. The exact solver raises the lower bound, and offers a set at that bound.
             conflicts = max(conflicts, _CONFLICTS_PER_CORE * len(prover.cores))
@@ -131,6 +172,9 @@ class Search:
                 is_stalled = has_finished and (len(prover.cores), prover.upper) == before
                 if is_stalled or prover.effort < _AFFORDABLE_EFFORT:
                     prover.raise_effort()
+
+            if not prover.settled:
+                between_turns()
 
 
 def minimum_sets(search: Search, limit: int | None) -> Iterator[Alternative | AllListed]:

@@ -37,6 +37,23 @@ class FileText(str):
         return text
 
 
+class ProvedNames(tuple[str, ...]):
+    """The names of a control set, which still know the evidence that it is one."""
+
+    proof: object = None
+
+    @classmethod
+    def of(cls, names: Iterable[str], proof: object) -> ProvedNames:
+        proved = cls(names)
+        proved.proof = proof
+        return proved
+
+
+def proof_given_with(given: object) -> object:
+    """The evidence that came with some names, or None. It may be anything."""
+    return next((part.proof for part in parts_of(given) if isinstance(part, ProvedNames)), None)
+
+
 class Several(tuple[Any, ...]):
     """The values of an option that was given several times. They add up."""
 

@@ -8,7 +8,7 @@ from operator import index
 from typing import NamedTuple
 
 from .. import registry
-from ..controllability.methods.forest import grow_forest, natural_order
+from ..controllability.methods.forest.method import unconstrained_search
 from ..controllability.methods.layered.layering import layering_of
 from ..controllability.methods.xor.circulant import one_node_shift
 from ..engines.compiled import CompiledNetwork
@@ -266,9 +266,9 @@ def random_network(
 ) -> Construction:
     """A random K-K network, or K-in if not `regular`. A node may read itself.
 
-    The control set is that of the forcing forest, which `select` can often improve. Affine rules
-    get a random offset. Threshold rules get weights of ±1 and a threshold that keeps every input
-    essential.
+    The control set is that of a greedy forcing forest, which `select` can often improve. Affine
+    rules get a random offset. Threshold rules get weights of ±1 and a threshold that keeps every
+    input essential.
 
     Parameters
     ----------
@@ -312,9 +312,8 @@ def random_network(
         return Affine(inputs, rng.getrandbits(1)) if family == "affine" else create(inputs)
 
     network = Network({f"x{i}": rule(_named(row)) for i, row in enumerate(wiring, 1)})
-    compiled = CompiledNetwork(network)
-    forest = grow_forest(compiled, natural_order(compiled))
-    return Construction(network, names_at(network, compiled.others(forest)))
+    greedy = unconstrained_search(CompiledNetwork(network)).best
+    return Construction(network, names_at(network, greedy.nodes))
 
 
 def _layered(family: str, inputs: int, count: int) -> Construction:

@@ -76,6 +76,11 @@ class Limits:
     def left(self) -> float:
         return max(0.0, self.seconds - self.elapsed)
 
+    @property
+    def gigabytes_per_job(self) -> float:
+        """The memory that each worker can count on."""
+        return self.gigabytes * _USABLE_MEMORY / self.jobs
+
 
 def processors() -> int:
     """The number of processor cores that this process may use."""

@@ -11,6 +11,7 @@ from ..engines.findings import (
     Alternative,
     Bound,
     Core,
+    FarState,
     Links,
     Proof,
     Refusal,
@@ -57,6 +58,7 @@ class Tracker:
         self._bar: Any = None
         self._theorem: Theorem | None = None
         self._twins: dict[int, int] = {}
+        self._far_states: list[int] = []
 
     @property
     def lower_bound(self) -> float:
@@ -80,6 +82,11 @@ class Tracker:
             found["core_nodes"] = [list(names_at(network, proved[x])) for x in order]
         if self._twins:
             found["twins"] = {network.nodes[x]: network.nodes[y] for x, y in self._twins.items()}
+        if self._far_states:
+            found["far_states"] = [
+                [name for node, name in enumerate(network.nodes) if state >> node & 1]
+                for state in self._far_states
+            ]
         return tuple(names_at(network, core) for core in order), found
 
     @property
@@ -127,6 +134,8 @@ class Tracker:
         match finding:
             case Core(nodes, reason):
                 self.cores[nodes] = reason
+            case FarState(state):
+                self._far_states.append(state)
             case Bound(cost, theorem):
                 if cost > self._lower:
                     self._lower = cost

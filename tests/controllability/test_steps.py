@@ -8,7 +8,7 @@ import pytest
 import bnctrl_plugin as bnctrl
 from bnctrl_plugin import paper
 from bnctrl_plugin.controllability.decision import horizon
-from bnctrl_plugin.controllability.methods.exact import Exact
+from bnctrl_plugin.controllability.methods import auto
 from bnctrl_plugin.engines.compiled import CompiledNetwork
 from bnctrl_plugin.model.kinds import CoreKind
 from bnctrl_plugin.runtime import run as run_module
@@ -46,7 +46,7 @@ def test_the_table_of_states_refutes_only_what_fails(monkeypatch):
         steps = 1 + seed % 4
         if model.size < 3:
             continue
-        oracle = horizon.HorizonOracle(CompiledNetwork(bnctrl.load(model.rules)), seed, steps)
+        oracle = horizon.HorizonOracle(CompiledNetwork(bnctrl.load(model.rules)), seed, 1, steps)
         for nodes in model.states:
             found = oracle.obstacle(frozenset(k for k in range(model.size) if not nodes >> k & 1))
             assert (found is None) == model.controls_within(nodes, steps), (seed, nodes)
@@ -79,7 +79,8 @@ def test_the_papers_two_step_examples():
 
 def test_large_networks_get_bounds_before_any_search(monkeypatch):
     monkeypatch.setattr(run_module, "run", run_here)
-    monkeypatch.setattr(Exact, "select", lambda self, problem: problem.search.best)
+    monkeypatch.setattr(auto, "exact_selection", lambda problem, **_: problem.search.best)
+    monkeypatch.setattr(auto, "_MOST_ANNEALING", 0)
     network = paper.random_network("majority", 2000, 3).network
     found = bnctrl.select(network, steps=2)
     assert (

@@ -9,7 +9,8 @@ Read `oracle` first. It states the theorem, and calls the other modules for its 
 `onto`, `one_step`              Whether one update produces every pattern, by BDDs and by SAT
 `connectivity`, `ancestry`      Whether a state graph is strongly connected, and its period
 `linear`                        Both questions for affine rules, by linear algebra
-`runs`, `state_table`           Shortcuts that prove something when they succeed, and else nothing
+`tabulated`                     Both questions for a small network, on a table of all its states
+`runs`                          A shortcut that proves something when it succeeds, and else nothing
 `local_cores`                   Small questions that give a search its first cores
 ==============================  ====================================================================
 

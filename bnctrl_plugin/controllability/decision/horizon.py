@@ -10,8 +10,8 @@ edges of the state graph, and the last signal gives the control nodes their targ
 may have the goal's pattern already, but that is of no use if a control node differs. Only when no
 node is controlled does the start itself count as reached.
 
-Paths are decided by ranks for affine rules, and otherwise by symbolic breadth-first search on a BDD
-of pairs of patterns. In a small network a table of all states goes first, and can only refute.
+Paths are decided by ranks for affine rules, on the table of all states in a small network, and
+otherwise by symbolic breadth-first search on a BDD of pairs of patterns.
 
 With graded species, the question is asked only of species whose nodes are all uncontrolled, and of
 the patterns that stand for their levels. The *helpers*, which are inputs that the encoding of
@@ -28,9 +28,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property
 from itertools import islice, pairwise
-from typing import TYPE_CHECKING
 
 from ...engines.bdd import diagrams
 from ...engines.compiled import CompiledNetwork
@@ -45,22 +43,21 @@ from .linear import affine_map, non_pivots
 from .obstacle import Ends, Obstacle
 from .oracle import ControlOracle
 
-if TYPE_CHECKING:
-    from .state_table import StateTable
-
 # These two choose between the table and the BDDs. No answer's truth depends on them.
 # Up to this many uncontrolled nodes, BDDs are as quick as the table and give smaller cores.
 _SMALL_GROUP = 5
-# The largest network that gets a table. Each node more doubles its cost.
-_LARGEST_TABLE = 18
+# The largest sparse network whose paths are measured on a table.
+_LARGEST_SPARSE = 20
 
 
-def oracle_for(compiled: CompiledNetwork, relaxed: Relaxed, seed: int = 0) -> ControlOracle:
+def oracle_for(
+    compiled: CompiledNetwork, relaxed: Relaxed, gigabytes: float, seed: int = 0
+) -> ControlOracle:
     """The oracle for the question's limit on steps, if any. `compiled` is `relaxed.network`."""
     if relaxed.steps is None:
-        return ControlOracle(compiled, seed)
+        return ControlOracle(compiled, seed, gigabytes)
     helpers = frozenset(map(relaxed.network.index, relaxed.helpers))
-    return HorizonOracle(compiled, seed, relaxed.steps, helpers)
+    return HorizonOracle(compiled, seed, gigabytes, relaxed.steps, helpers)
 
 
 class HorizonOracle(ControlOracle):
@@ -72,24 +69,31 @@ class HorizonOracle(ControlOracle):
         self,
         compiled: CompiledNetwork,
         seed: int,
+        gigabytes: float,
         steps: int,
         helpers: frozenset[int] = frozenset(),
     ) -> None:
-        super().__init__(compiled, seed)
+        super().__init__(compiled, seed, gigabytes)
         self.steps = steps
         self._helpers = helpers
         network = compiled.network
         # The nodes of each graded species, from the lowest level up.
         self._species = [list(map(network.index, nodes)) for nodes in graded(network).values()]
 
+    def measures_on_table(self, nodes: frozenset[int]) -> bool:
+        """Whether the lengths of paths between patterns of these nodes are found on the table."""
+        size = self._compiled.size
+        if len(nodes) == size:  # The start then counts as reached, which the table does not know.
+            return False
+        suits_sparse = len(nodes) > _SMALL_GROUP and size <= _LARGEST_SPARSE
+        return self.decides_by_table(nodes) or (self.table_choice.fits and suits_sparse)
+
     def _obstacles(self, uncontrolled: frozenset[int], effort: int) -> Iterator[Obstacle]:
-        fits_table = _SMALL_GROUP < len(uncontrolled) < self._compiled.size <= _LARGEST_TABLE
-        if fits_table and not self._helpers:
-            is_quick_check = effort == 0
-            if ends := self._table.too_far(uncontrolled, self.steps, is_quick_check):
+        if self.measures_on_table(uncontrolled) and not self._helpers:
+            if ends := self._on_table.too_far_from_some_starts(uncontrolled, self.steps):
                 yield self._obstacle_between(uncontrolled, ends)
                 return
-            if is_quick_check:
+            if effort == 0:
                 raise TooHard
 
         if without_limit := list(super()._obstacles(uncontrolled, effort)):
@@ -109,6 +113,9 @@ class HorizonOracle(ControlOracle):
         if self._compiled.all_affine(nodes):
             with suppress(NotApplicable):
                 return self._too_far_by_rank(nodes)
+        if self.measures_on_table(nodes):
+            species = [chain for chain in self._species if chain[0] in nodes]
+            return self._on_table.too_far(nodes, self.steps, species)
         return self._too_far_by_bdd(nodes, effort)
 
     def _too_far_by_bdd(self, nodes: frozenset[int], effort: int) -> Ends | None:
@@ -180,10 +187,5 @@ class HorizonOracle(ControlOracle):
             # Without control all states lie on one cycle, so the goal's successor is the furthest.
             successor = dynamics_of(self._compiled.network).step(bytes(start.values()))
             start = dict(enumerate(successor))
-        return Obstacle(nodes, CoreKind.TOO_FAR, start, goal)
-
-    @cached_property
-    def _table(self) -> StateTable:
-        from .state_table import StateTable  # It loads numpy, which most questions do not need.
-
-        return StateTable(self._compiled, self._rng)
+        is_from_table = self.measures_on_table(nodes)
+        return Obstacle(nodes, CoreKind.TOO_FAR, start, goal, is_from_table=is_from_table)

@@ -39,6 +39,7 @@ class Obstacle(NamedTuple):
     start: dict[int, int]
     goal: dict[int, int]
     closed: Diagram | None = None  # States that hold `start` but not `goal`, and are never left.
+    is_from_table: bool = False  # A checker would then be slow without a table of its own.
 
     def explain(self, relaxed: Relaxed) -> str:
         """The obstacle as a clause of a sentence, in the names and levels of the user's model."""

@@ -16,6 +16,8 @@ a predecessor, which is (1). Given (1), `reduction` shows that only the componen
 independent, so their joint graph is the product of their graphs. A product of strongly connected
 graphs is strongly connected exactly when their periods are pairwise coprime.
 
+A small, dense network is decided on a table of its states instead, in `tabulated`.
+
 Each failure is an `Obstacle`, whose nodes are a core. The oracle has three outcomes: obstacles,
 none (the set is proved), or TooHard, which proves nothing. Budgets and random choices decide only
 whether it is TooHard and which obstacles come. They never turn a "no" into a "yes", or the reverse.
@@ -28,10 +30,11 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import combinations
 from math import gcd
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from ...engines.compiled import CompiledNetwork
 from ...engines.state_graph import BDD_BUDGET
+from ...engines.table_choice import TableChoice
 from ...errors import TooHard
 from ...model.kinds import CoreKind
 from ...model.states import named
@@ -41,6 +44,9 @@ from .obstacle import Obstacle, unproducible
 from .one_step import OneStep
 from .onto import missing_pattern
 from .reduction import feedback_kernel, producible_kernel
+
+if TYPE_CHECKING:
+    from .tabulated import TableDecider
 
 Nodes = frozenset[int]
 Outcome = TypeVar("Outcome")
@@ -55,6 +61,8 @@ _LARGEST_DRAWN = 16
 # Rules of other groups that the SAT solver may keep. They slow each call, but save encoding again.
 # With no limit, the bound on 20,000 majority nodes rises a fifth more slowly.
 _STALE_RULES = 1000
+# Up to this many nodes of a dense network are left to BDDs and SAT.
+_LARGEST_UNTABULATED = 2
 # Outcomes that are remembered. More take memory, and save deciding a group again.
 _REMEMBERED_GROUPS = 200_000
 
@@ -64,9 +72,11 @@ class ControlOracle:
 
     `effort` is a factor on the budget of each BDD computation. Effort 0 asks for a *quick check*.
     It has the budgets of effort 1, but tries no slow proof and leaves large components undecided.
+    `gigabytes` is the memory that a table of all states may take.
     """
 
-    def __init__(self, compiled: CompiledNetwork, seed: int = 0) -> None:
+    def __init__(self, compiled: CompiledNetwork, seed: int = 0, gigabytes: float = 0) -> None:
+        self.table_choice = TableChoice(compiled, gigabytes)
         self.steps: int | None = None  # The limit on steps, which only `HorizonOracle` has.
         self._compiled = compiled
         self._rng = random.Random(seed)
@@ -87,7 +97,8 @@ class ControlOracle:
     def quick_obstacle(self, uncontrolled: Nodes) -> Obstacle | None:
         """An obstacle that little effort shows. None proves nothing."""
         # Effort 0 would leave the components of a large set undecided.
-        effort = 1 if len(uncontrolled) > _LARGEST_QUICKLY_CHECKED else 0
+        is_large = len(uncontrolled) > _LARGEST_QUICKLY_CHECKED
+        effort = 1 if is_large and not self.decides_by_table(uncontrolled) else 0
         try:
             return self.obstacle(uncontrolled, effort)
         except TooHard:
@@ -102,7 +113,7 @@ class ControlOracle:
         try:
             for obstacle in self._obstacles(uncontrolled, effort):
                 # SAT has trimmed an unproducible pattern already, and it seldom shrinks further.
-                if obstacle.kind is not CoreKind.NO_PREDECESSOR:
+                if obstacle.is_from_table or obstacle.kind is not CoreKind.NO_PREDECESSOR:
                     obstacle = self.minimal(obstacle)
                 cores.append(self.core_of(obstacle))
         except TooHard:
@@ -143,9 +154,12 @@ class ControlOracle:
         """
         obstacle = self._obstacle_of.pop(core)
         network = self._compiled.network
+        ends = {"from": named(network, obstacle.start), "to": named(network, obstacle.goal)}
+        if obstacle.is_from_table:
+            within_steps = obstacle.kind is CoreKind.TOO_FAR
+            return {"kind": CoreKind.TABLE.value, "within_steps": within_steps, **ends}
         if obstacle.kind is CoreKind.NO_PREDECESSOR:
             return {"kind": obstacle.kind.value, "pattern": named(network, obstacle.goal)}
-        ends = {"from": named(network, obstacle.start), "to": named(network, obstacle.goal)}
         if obstacle.kind is CoreKind.TOO_FAR:
             return {"kind": obstacle.kind.value, **ends}
 
@@ -159,6 +173,10 @@ class ControlOracle:
             return {"kind": obstacle.kind.value, "states": states}
         return {"kind": CoreKind.SPAN.value, **ends}
 
+    def decides_by_table(self, uncontrolled: Nodes) -> bool:
+        """Whether these nodes are put to the table. For a few, BDDs are quicker than making one."""
+        return self.table_choice.goes_first and len(uncontrolled) > _LARGEST_UNTABULATED
+
     def linear(self, uncontrolled: Nodes) -> Period | Obstacle:
         """The verdict on affine nodes. The last one is kept, as writing its proof needs it too."""
         if uncontrolled not in self._last_linear:
@@ -171,6 +189,10 @@ class ControlOracle:
             verdict = self.linear(uncontrolled)
             if isinstance(verdict, Obstacle):
                 yield verdict
+            return
+        if self.decides_by_table(uncontrolled):
+            if obstacle := self._on_table.obstacle(uncontrolled, quick=effort == 0):
+                yield obstacle._replace(is_from_table=True)
             return
 
         # A group that is too hard does not end the tests, as another may still give an obstacle.
@@ -244,6 +266,12 @@ class ControlOracle:
     @cached_property
     def _one_step(self) -> OneStep:
         return OneStep(self._compiled)
+
+    @cached_property
+    def _on_table(self) -> TableDecider:
+        from .tabulated import TableDecider  # It loads numpy, which most questions do not need.
+
+        return TableDecider(self.table_choice.table, self._rng)
 
 
 class _Memo(Generic[Outcome]):

@@ -12,7 +12,7 @@ one.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from ...engines.compiled import CompiledNetwork
@@ -20,10 +20,19 @@ from ...engines.findings import Core, Signals, Solution
 from ...errors import Impossible, NotApplicable
 from ...model.network import dynamics_of
 from ...planning.endpoints import Endpoints
+from ...planning.out_of_reach import out_of_reach
 from ...planning.shortest import ShortestPlan
+from ...planning.unrolling import Flips
 from ..decision.local_cores import local_cores
 from ..decision.one_step import OneStep
 from ..problems import SelectionProblem, SteeringProblem
+from .forest.method import has_large_cores
+
+# These say when a sparse network turns to the table. No answer's truth depends on them.
+_CORES_WORTH_NUMPY = 100
+_STATES_PER_CORE = 1 << 16
+# In a larger network with large cores, the oracle seldom proves more than a forest does.
+_LARGEST_THINNED = 100
 
 
 def plan_search(problem: SteeringProblem, goal: dict[int, int]) -> ShortestPlan:
@@ -36,18 +45,67 @@ class Exact:
 
     def select(self, problem: SelectionProblem) -> Solution:
         """A cheapest control set. Raises Blocked if every control set holds an excluded node."""
-        search = problem.search
-        # Only the first job looks for local cores. The others hear of them.
-        if problem.job == 0 and not search.settled:
-            for core in local_cores(problem.compiled, problem.oracle, search.assumed):
-                search.learn(Core(core))
-        return search.run()
+        return exact_selection(problem)
 
     def synthesize(self, problem: SteeringProblem) -> Signals:
         """A shortest plan. Raises Impossible if it is proved that there is no plan."""
+        if problem.table_choice.goes_first:
+            return problem.signals(_flips_by_table(problem), "exact", shortest=True)
         flips = plan_search(problem, problem.goal).shortest()
         assert flips is not None  # The search was given no limit on the length.
         return problem.signals(flips, "exact", shortest=True)
+
+
+def exact_selection(
+    problem: SelectionProblem, between_turns: Callable[[], None] = lambda: None
+) -> Solution:
+    """`Exact.select`, which calls `between_turns` after each turn of the search by cores."""
+    search = problem.search
+    choice = problem.oracle.table_choice
+    if choice.goes_first and not search.settled:
+        _settle_by_table(problem)
+    # Only the first job looks for local cores. The others hear of them.
+    if problem.job == 0 and not search.settled:
+        for core in local_cores(problem.compiled, problem.oracle, search.assumed):
+            search.learn(Core(core))
+    between_turns()
+
+    def after_turn() -> None:
+        if choice.fits and search.core_count >= _cores_worth_a_table(problem.compiled.size):
+            _settle_by_table(problem)
+        else:
+            between_turns()
+
+    thins = problem.compiled.size <= _LARGEST_THINNED and has_large_cores(problem.compiled)
+    return search.run(between_turns=after_turn, thins=thins)
+
+
+def _cores_worth_a_table(size: int) -> int:
+    """How many cores of a sparse network take about as long to find as a search by table does."""
+    return _CORES_WORTH_NUMPY + (1 << size) // _STATES_PER_CORE
+
+
+def _settle_by_table(problem: SelectionProblem) -> None:
+    from ...engines.set_table import SetTable  # It loads numpy, which most questions do not need.
+
+    search = problem.search
+    search.test(problem.compiled.others(()))  # If even all allowed nodes fail, that ends it.
+    states = problem.oracle.table_choice.table
+    sets = SetTable(states, problem.constraints, problem.report, search.learn, problem.seed)
+    search.test(sets.guess())
+    search.settle_by(sets)
+
+
+def _flips_by_table(problem: SteeringProblem) -> Flips:
+    from ...planning.by_table import TablePlanner  # It loads numpy too.
+
+    endpoints = Endpoints(problem.start, (problem.goal,))
+    planner = TablePlanner(problem.compiled, problem.table_choice, endpoints, steps=None)
+    flips = planner.plan(problem.uncontrolled)
+    if flips is None:
+        (core,) = planner.cores(problem.uncontrolled)
+        raise out_of_reach(problem.compiled, endpoints, core, None)
+    return flips
 
 
 class Backward:
