@@ -19,7 +19,7 @@ Tseitin (1968), "On the complexity of derivation in propositional calculus".
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from ..errors import TooHard
 from ..model.logic import Logic
@@ -27,11 +27,21 @@ from ..model.logic import Logic
 TRUE = 1
 FALSE = -1
 
+# Lets other work take a turn. It is told about how many microseconds a formula has taken since.
+Pause = Callable[[int], None]
+
+# A call without a budget pauses after this many conflicts.
+_CONFLICTS_BETWEEN_PAUSES = 1000
+# For the count of work: what a variable takes to define, and the propagations in a microsecond.
+_MICROSECONDS_PER_VARIABLE = 8
+_PROPAGATIONS_PER_MICROSECOND = 4
+
 
 class Formula(Logic[int]):
     """A SAT solver that is also a `Logic`: each operation returns a literal equal to its result.
 
-    Constants are folded away, and a gate that is asked for again gets the same literal.
+    Constants are folded away, and a gate that is asked for again gets the same literal. With
+    `pause`, the solver lets other work take turns, even in the middle of a long call.
 
     Attributes
     ----------
@@ -46,12 +56,14 @@ class Formula(Logic[int]):
     true = TRUE
     false = FALSE
 
-    def __init__(self, solver: str = "cadical195") -> None:
+    def __init__(self, solver: str = "cadical195", pause: Pause | None = None) -> None:
         from pysat.solvers import Solver  # Only a worker process pays for it.
 
         self._solver = Solver(name=solver)
         self._gates: dict[tuple[object, ...], int] = {}
         self._model: list[int] | None = None
+        self._pause = pause
+        self._work_told = 0
         self.size = 1
         self.calls = 0
         # Bound past PySAT's wrapper, as adding clauses is most of the cost of a large formula.
@@ -130,13 +142,26 @@ class Formula(Logic[int]):
         """
         self._model = None
         self.calls += 1
-        if conflicts is None:
+        if conflicts is None and self._pause is None:
             return bool(self._solver.solve(assumptions))
-        self._solver.conf_budget(conflicts)
-        answer = self._solver.solve_limited(assumptions)
-        if answer is None:
-            raise TooHard
-        return bool(answer)
+        while True:
+            self.pause()
+            self._solver.conf_budget(conflicts or _CONFLICTS_BETWEEN_PAUSES)
+            answer = self._solver.solve_limited(assumptions)
+            if answer is not None:
+                return bool(answer)
+            if conflicts is not None:
+                raise TooHard
+
+    def pause(self) -> None:
+        """Let other work take its turn, if there is any. The work so far is counted, not timed."""
+        if self._pause is None:
+            return
+        propagations = int(self._solver.accum_stats()["propagations"])
+        work = _MICROSECONDS_PER_VARIABLE * self.size
+        work += propagations // _PROPAGATIONS_PER_MICROSECOND
+        since, self._work_told = work - self._work_told, work
+        self._pause(since)
 
     def values(self, literals: Iterable[int]) -> list[int]:
         """The value, 0 or 1, of each literal in the model that the last `solve` found.

@@ -18,7 +18,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ..engines.compiled import CompiledNetwork
-from ..engines.sat import Formula
+from ..engines.sat import Formula, Pause
 from ..model.network import dynamics_of
 from .endpoints import Endpoints
 from .unrolling import Flips, Unrolling
@@ -43,6 +43,7 @@ class PlanSolver:
 
     `plan` and `cores` are about plans of up to `steps` steps that leave some of the candidates
     alone. They need `switched`, which lets a question switch off the control of each candidate.
+    `pause` is that of `Formula`.
     """
 
     def __init__(
@@ -52,12 +53,16 @@ class PlanSolver:
         steps: int,
         candidates: Collection[int],
         switched: bool = True,
+        pause: Pause | None = None,
     ) -> None:
         self.endpoints = endpoints
         self.steps = steps
         relevant = compiled.upstream(endpoints.watched, range(compiled.size))
-        self.unrolling = Unrolling(compiled, endpoints.initial, candidates, relevant, switched)
-        self.formula = self.unrolling.formula
+        self.formula = Formula(pause=pause)
+        self.unrolling = Unrolling(
+            compiled, endpoints.initial, candidates, relevant, switched, self.formula
+        )
+        self._pause = pause
         self._dynamics = dynamics_of(compiled.network)
         self._arrivals: list[int] = []
         self._latest: Flips | None = None
@@ -156,7 +161,7 @@ class PlanSolver:
         if depth not in self._endings:
             whole = self.unrolling
             targets = self.endpoints.targets
-            formula = Formula("glucose4")
+            formula = Formula("glucose4", self._pause)
 
             def unrolling_from(start: bytes | None) -> Unrolling:
                 return Unrolling(whole.compiled, start, whole.switches, whole.nodes, True, formula)

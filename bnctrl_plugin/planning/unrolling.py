@@ -110,6 +110,7 @@ class Unrolling:
                     formula.add([self.switches[node], updated, -chosen])
             self.states.append(after)
             self.flips.append(flips)
+            formula.pause()
 
     def holds(self, time: int, pattern: Mapping[int, int]) -> list[int]:
         """Literals that are all true exactly when x(`time`) agrees with `pattern`."""

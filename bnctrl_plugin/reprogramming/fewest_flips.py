@@ -33,7 +33,7 @@ def better_signals(
     steps = 0
     while (flips := solver.find([steps])) is None:
         steps += 1
-    yield (signals := known._replace(flips=flips, shortest=True))
+    yield (signals := known._replace(flips=flips, method="exact", shortest=True))
     oracle = _FlipOracle(solver, flips)
     with suppress(_OutOfBudget):
         oracle.minimise()

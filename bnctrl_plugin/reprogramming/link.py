@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import permutations
 from typing import Any
 
 from ..engines.compiled import CompiledNetwork
 from ..engines.findings import Alternative, Finding, Links, Signals, Solution
+from ..engines.sat import Formula, Pause
 from ..engines.search import Blocked, Search, minimum_sets
 from ..errors import Impossible, InputError, Undecided, listing
 from ..long_run.attractors import attractors as list_attractors
@@ -37,6 +38,7 @@ from ..runtime.child import Channel
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits
 from ..runtime.tracker import Tracker
 from .fewest_flips import better_signals
+from .guesses import Guesses
 
 Pair = tuple[int, int]
 
@@ -323,11 +325,21 @@ def _link_task(
 ) -> None:
     """Reports the plans on `nodes`, or on each better set, and then shorter plans."""
     compiled = CompiledNetwork(network)
-    oracle = LinkOracle(compiled, cycles, steps)
+    journeys = {
+        (start, end): Endpoints(cycles[start][0], tuple(dict(enumerate(x)) for x in cycles[end]))
+        for start, end in permutations(range(len(cycles)), 2)
+    }
+    guesses = Guesses(compiled, list(journeys.values()), steps, constraints, seed)
+    oracle = LinkOracle(compiled, cycles, steps, guesses.pause)
 
     def report_plans(nodes: frozenset[int]) -> dict[Pair, Signals]:
-        found = {pair: oracle.plan(pair, compiled.others(nodes)) for pair in sorted(oracle.pairs)}
-        plans = {pair: Signals(nodes, x, "exact") for pair, x in found.items() if x is not None}
+        guessed = guesses.plans.get(nodes)
+        solved = (oracle.plan(pair, compiled.others(nodes)) for pair in journeys)
+        plans = {
+            pair: Signals(nodes, flips, "simulation" if guessed else "exact")
+            for pair, flips in zip(journeys, guessed or solved)
+            if flips is not None
+        }
         channel.report(Links(nodes, plans))
         return plans
 
@@ -337,10 +349,9 @@ def _link_task(
         channel.report(finding)
 
     def shorten(nodes: frozenset[int]) -> None:
-        for (start, end), known in (plans_on.get(nodes) or report_plans(nodes)).items():
-            targets = tuple(dict(enumerate(state)) for state in cycles[end])
-            *_, signals = better_signals(compiled, Endpoints(cycles[start][0], targets), known)
-            channel.report(Links(nodes, {(start, end): signals}))
+        for pair, known in (plans_on.get(nodes) or report_plans(nodes)).items():
+            *_, signals = better_signals(compiled, journeys[pair], known)
+            channel.report(Links(nodes, {pair: signals}))
 
     plans_on: dict[frozenset[int], dict[Pair, Signals]] = {}
     if nodes is not None:
@@ -349,7 +360,7 @@ def _link_task(
         return
     search = Search(oracle, constraints, report, seed)
     try:
-        best = search.run()
+        best = guesses.run_beside(search)
     except Blocked as blocked:
         names = names_at(network, blocked.core)
         reason = f"the attractors cannot be linked within {count(steps, 'step')}"
@@ -369,34 +380,41 @@ class LinkOracle:
     """One solver for all pairs. No attractor is ever left, so only the last step is asked about."""
 
     def __init__(
-        self, compiled: CompiledNetwork, cycles: Sequence[Sequence[bytes]], steps: int
+        self, compiled: CompiledNetwork, cycles: Sequence[Sequence[bytes]], steps: int, pause: Pause
     ) -> None:
-        self.pairs = list(permutations(range(len(cycles)), 2))
-        everything = range(compiled.size)
+        self._pairs = list(permutations(range(len(cycles)), 2))
+        self._cycles = cycles
         self._steps = steps
-        self._unrolling = unrolling = Unrolling(compiled, None, everything, everything, True)
-        unrolling.extend_to(steps)
+        everything = range(compiled.size)
+        formula = Formula(pause=pause)
+        self._unrolling = Unrolling(compiled, None, everything, everything, True, formula)
+
+    @cached_property
+    def _ends(self) -> list[tuple[int, int]]:
+        """For each attractor, the literals that a run starts at it and that a run ends in it."""
+        unrolling = self._unrolling
+        unrolling.extend_to(self._steps)
 
         def at(time: int, states: Sequence[bytes]) -> int:
             return unrolling.holds_any(time, [dict(enumerate(state)) for state in states])
 
-        self._starts = [at(0, cycle[:1]) for cycle in cycles]
-        self._ends = [at(steps, cycle) for cycle in cycles]
+        return [(at(0, cycle[:1]), at(self._steps, cycle)) for cycle in self._cycles]
 
     def plan(self, pair: Pair, uncontrolled: frozenset[int]) -> Flips | None:
         return self._unrolling.read_flips(self._steps) if self._links(pair, uncontrolled) else None
 
     def cores(self, uncontrolled: frozenset[int], effort: int = 1) -> list[frozenset[int]]:
-        for pair in self.pairs:
+        for pair in self._pairs:
             if not self._links(pair, uncontrolled):
-                self.pairs.remove(pair)  # A pair that fails once is likely to fail again.
-                self.pairs.insert(0, pair)
+                self._pairs.remove(pair)  # A pair that fails once is likely to fail again.
+                self._pairs.insert(0, pair)
                 has_plan = partial(self._links, pair)
                 return list(self._unrolling.cores(self._given(pair), uncontrolled, has_plan))
         return []
 
     def _given(self, pair: Pair) -> list[int]:
-        return [self._starts[pair[0]], self._ends[pair[1]]]
+        (starts_there, _), (_, ends_there) = (self._ends[attractor] for attractor in pair)
+        return [starts_there, ends_there]
 
     def _links(self, pair: Pair, uncontrolled: frozenset[int]) -> bool:
         return self._unrolling.allows(self._given(pair), uncontrolled)

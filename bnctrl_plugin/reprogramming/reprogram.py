@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from ..engines.compiled import CompiledNetwork
 from ..engines.findings import Alternative, Finding, Refusal, Signals, Solution
 from ..engines.search import Blocked, Search, minimum_sets
+from ..engines.table_choice import TableChoice
 from ..errors import Impossible
 from ..long_run.endpoints import Endpoint
 from ..model.constraints import Constraints
 from ..model.encodings import or_about_encoding
 from ..model.formats import load
 from ..model.kinds import Verb
-from ..model.network import Network, dynamics_of
+from ..model.network import Network
 from ..model.nodes import species_at
 from ..model.numbers import optional_number, whole_number
 from ..model.plan import Plan
@@ -28,6 +30,10 @@ from ..runtime.child import Channel
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits
 from ..runtime.tracker import Tracker
 from .fewest_flips import better_signals
+from .guesses import Guesses
+
+if TYPE_CHECKING:
+    from ..planning.by_table import TablePlanner
 
 # More turns more refusals "within these steps" into "never", and delays the others.
 _PROOF_EFFORT = 4
@@ -60,8 +66,8 @@ def reprogram(
     where the signal u(t) is 0 on every other node. A set works if some signals on it lead from this
     one start to this one target in time.
 
-    The search is anytime, like `select`. Among plans on the chosen nodes it returns the shortest,
-    then one with the fewest flips.
+    The search is anytime, like `select`, and simulation finds its first sets. Once the minimum is
+    proved, it returns the shortest plan on those nodes, and then one with the fewest flips.
 
     Parameters
     ----------
@@ -143,7 +149,8 @@ def reprogram(
     wanted, solved = question.constraints(network), question.conditioned
     tracker = Tracker(wanted, limits, progress)
     with question.stated_in_refusals("steps", "stay"):  # A refusal gives its own horizon.
-        tracker.follow(_reprogram_task, (solved, request.endpoints, steps, wanted, seed, limit))
+        arguments = solved, request.endpoints, steps, wanted, seed, limit, limits.gigabytes_per_job
+        tracker.follow(_reprogram_task, arguments)
     chosen, *others = (tracker.signals[nodes] for nodes in tracker.answers())
     outcome = tracker.outcome()
     of_one_plan = {**outcome, "all_listed": False, "history": ()}
@@ -159,12 +166,21 @@ def _reprogram_task(
     constraints: Constraints,
     seed: int,
     limit: int | None,
+    gigabytes: float,
 ) -> None:
     """Reports signals for each better set, and better ones on the sets that it lists."""
     compiled = CompiledNetwork(network)
-    solver = PlanSolver(compiled, endpoints, steps, range(compiled.size))
+    choice = TableChoice(compiled, gigabytes)
+    guesses = Guesses(compiled, [endpoints], steps, constraints, seed)
+    solver: PlanSolver | TablePlanner
+    if choice.goes_first:
+        solver = _table_planner(choice, compiled, endpoints, steps)
+    else:
+        solver = PlanSolver(compiled, endpoints, steps, range(compiled.size), pause=guesses.pause)
 
     def signals_on(nodes: frozenset[int]) -> Signals:
+        if nodes in guesses.plans:
+            return Signals(nodes, guesses.plans[nodes][0], "exact")
         flips = solver.plan(compiled.others(nodes))
         assert flips is not None
         return Signals(nodes, flips, "exact")
@@ -173,24 +189,27 @@ def _reprogram_task(
         if not isinstance(finding, Solution):
             channel.report(finding)
             return
-        signals = signals_on(finding.nodes)
+        signals = signals_on(finding.nodes)._replace(method=finding.method)
         channel.report(signals)
         channel.report(finding)
         search.learn(finding._replace(nodes=constraints.required.union(*signals.flips)))
 
     def polish(nodes: frozenset[int]) -> None:
-        for signals in better_signals(compiled, endpoints, signals_on(nodes)):
-            channel.report(signals)
+        if isinstance(solver, PlanSolver):
+            for signals in better_signals(compiled, endpoints, signals_on(nodes)):
+                channel.report(signals)
+            return
+        flips = solver.plan(compiled.others(nodes))
+        assert flips is not None
+        channel.report(Signals(nodes, flips, "exact", shortest=True, fewest_flips=True))
 
     search = Search(solver, constraints, report, seed)
-    updated = dynamics_of(network).step(endpoints.initial)
-    wrong = frozenset(x for x, value in endpoints.targets[0].items() if updated[x] != value)
-    if steps and not endpoints.stay and wrong.isdisjoint(constraints.excluded):
-        search.learn(Solution(wrong | constraints.required, "exact"))  # Flips them all at once.
     try:
-        best = search.run()
+        best = guesses.run_beside(search, head_start=choice.goes_first)
     except Blocked as blocked:
-        raise _no_plan(channel, compiled, endpoints, steps, blocked.core, constraints) from None
+        raise _no_plan(
+            channel, compiled, choice, endpoints, steps, blocked.core, constraints
+        ) from None
     polish(best.nodes)
     for listed in minimum_sets(search, limit):
         if isinstance(listed, Alternative) and listed.nodes != best.nodes:
@@ -198,9 +217,18 @@ def _reprogram_task(
         channel.report(listed)
 
 
+def _table_planner(
+    choice: TableChoice, compiled: CompiledNetwork, endpoints: Endpoints, steps: int | None
+) -> TablePlanner:
+    from ..planning.by_table import TablePlanner  # It loads numpy, which most plans do not need.
+
+    return TablePlanner(compiled, choice, endpoints, steps)
+
+
 def _no_plan(
     channel: Channel,
     compiled: CompiledNetwork,
+    choice: TableChoice,
     endpoints: Endpoints,
     steps: int,
     core: frozenset[int],
@@ -211,6 +239,9 @@ def _no_plan(
         return out_of_reach(compiled, endpoints, core, None)
     bounded = out_of_reach(compiled, endpoints, core, steps)
     channel.report(Refusal(bounded))
+    if choice.goes_first:
+        cores = _table_planner(choice, compiled, endpoints, None).cores(constraints.excluded)
+        return next((out_of_reach(compiled, endpoints, nodes, None) for nodes in cores), bounded)
     # A control node shields the target from what lies behind it, but only until the signals end.
     through = range(compiled.size) if endpoints.stay else constraints.excluded
     for nodes in (core, constraints.excluded & compiled.upstream(endpoints.watched, through)):
