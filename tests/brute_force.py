@@ -7,7 +7,7 @@ import os
 import random
 from functools import cache, reduce
 from itertools import count, product
-from operator import or_
+from operator import mul, or_
 
 import networkx as nx
 
@@ -242,6 +242,23 @@ def affine_model(seed, largest=8, negations=True):
     size, widest = rng.randint(1, largest), rng.randint(1, 4)
     reads = [rng.sample(range(size), rng.randint(1, min(size, widest))) for _ in range(size)]
     return Model(reads, [_parity(negations and rng.getrandbits(1)) for _ in reads])
+
+
+def threshold_model(seed, largest=8):
+    """Weights of mixed sign and size, with each threshold near the middle of its sums."""
+    rng = random.Random(seed)
+    size = rng.randint(3, largest)
+    widest = rng.randint(2, size)
+    reads = [rng.sample(range(size), rng.randint(max(1, widest - 1), widest)) for _ in range(size)]
+    weights = [[rng.choice((-3, -2, -1, 1, 2, 3)) for _ in inputs] for inputs in reads]
+    bounds = [sum(row) // 2 + rng.randint(0, 1) for row in weights]
+    functions = [
+        lambda *z, row=row, bound=bound: sum(map(mul, row, z)) >= bound
+        for row, bound in zip(weights, bounds)
+    ]
+    model = Model(reads, functions)
+    model.inequalities = list(zip(weights, bounds))
+    return model
 
 
 def model_of(network):

@@ -56,6 +56,15 @@ def wait_until(condition):
     raise AssertionError("it never happened")
 
 
+def network_of(model):
+    """A model of `brute_force` as a network: with threshold rules if it has inequalities."""
+    if not hasattr(model, "inequalities"):
+        return bnctrl.load(model.rules)
+    inputs = [[model.names[source] for source in sources] for sources in model.reads]
+    rules = [bnctrl.Threshold(names, *rule) for names, rule in zip(inputs, model.inequalities)]
+    return bnctrl.Network(dict(zip(model.names, rules)))
+
+
 def random_state(network, rng):
     return {name: rng.getrandbits(1) for name in network.nodes}
 

@@ -109,7 +109,8 @@ def test_info():
         case.check_told(found)
 
 
-def test_check():
+@pytest.mark.parametrize("each_route", ["default", "by_table"], indirect=True)
+def test_check(each_route):
     for case in cases(120):
         names, steps = case.some(case.model.free, 0.65), case.rng.choice([None, None, 1, 2, 3])
         found = bnctrl.check(case.network, names, steps=steps)
@@ -120,7 +121,8 @@ def test_check():
         case.check_told(found)
 
 
-def test_select():
+@pytest.mark.parametrize("each_route", ["default", "by_table"], indirect=True)
+def test_select(each_route):
     for case in cases(120):
         choices, steps = case.choices(), case.rng.choice([None, None, 1, 2, 3])
         found = answer(bnctrl.select, case.network, steps=steps, limit=None, **choices)
@@ -148,7 +150,8 @@ def endpoints(case):
     return start, target, case.model.where(lambda x: target.items() <= x.items())
 
 
-def test_steer():
+@pytest.mark.parametrize("each_route", ["default", "by_table"], indirect=True)
+def test_steer(each_route):
     for case in cases(100):
         (start, target, goals), names = endpoints(case), case.some(case.model.free, 0.6)
         state = tuple(start.values())
@@ -159,7 +162,7 @@ def test_steer():
         check_plan(case, bnctrl.steer(case.network, start, target), state, goals)
 
 
-def test_reprogram():
+def test_reprogram(each_route):
     plans = 0
     for case in cases(100):
         (start, target, goals), choices = endpoints(case), case.choices()
@@ -186,7 +189,8 @@ def test_reprogram():
     assert plans > 30
 
 
-def test_link():
+@pytest.mark.parametrize("each_route", ["default", "by_simulation"], indirect=True)
+def test_link(each_route):
     linked = 0
     for case in cases(60):
         choices, cycles = case.choices(), case.model.ends("synchronous")

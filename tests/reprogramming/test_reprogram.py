@@ -7,16 +7,17 @@ import bnctrl_plugin as bnctrl
 from bnctrl_plugin.engines.compiled import CompiledNetwork
 from bnctrl_plugin.planning import solver
 from bnctrl_plugin.planning.endpoints import Endpoints
-from tests.brute_force import random_model, seeds
+from tests.brute_force import random_model, seeds, threshold_model
 from tests.helpers import step
 
 
 @pytest.mark.parametrize("constrained", [False, True])
 @pytest.mark.parametrize("stay", [False, True])
-def test_sets_plans_and_refusals_match_brute_force(stay, constrained):
+def test_sets_plans_and_refusals_match_brute_force(stay, constrained, each_route):
     planned = 0
     for seed in seeds(80):
-        model, rng = random_model(seed, largest=6), random.Random(seed)
+        make = threshold_model if seed % 4 == 3 else random_model
+        model, rng = make(seed, largest=6), random.Random(seed)
         start, goal, watched = (rng.choice(model.states) for _ in range(3))
         excluded = rng.choice(model.states) & rng.choice(model.states) if constrained else 0
         required = rng.choice(model.states) & goal & ~excluded if constrained else 0
@@ -86,7 +87,7 @@ def test_imposing_the_held_values_is_the_same_plan():
             assert state == expected, seed
 
 
-def test_staying_is_proved_and_not_sampled():
+def test_staying_is_proved_and_not_sampled(each_route):
     # Unless `armed` is cleared, a counter turns `ok` off, but only after 32 steps.
     bits = [f"b{k}" for k in range(5)]
     rules = {x: f"{x} ^ ({' & '.join(['1', *bits[:k]])})" for k, x in enumerate(bits)}
@@ -108,7 +109,7 @@ def test_switches_that_leave_nodes_alone():
     assert (never.value.horizon, never.value.cores) == (None, (("drug",),))
 
 
-def test_a_cycle_as_a_target_means_any_of_its_states():
+def test_a_cycle_as_a_target_means_any_of_its_states(each_route):
     for seed in seeds(60):
         model, rng = random_model(seed, largest=6), random.Random(seed)
         found = bnctrl.attractors(model.rules, limit=None)
