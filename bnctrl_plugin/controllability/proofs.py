@@ -28,7 +28,7 @@ from .decision.one_step import OneStep
 from .decision.oracle import ControlOracle
 from .decision.reduction import feedback_kernel, producible_kernel
 from .methods.forest.groups import forest_proof
-from .methods.forest.method import ForestFinder, has_large_cores
+from .methods.forest.method import ALL_ROUNDS, ForestFinder, has_large_cores
 from .methods.layered.rings import find_layers
 from .methods.two_step import greedy_groups, groups_for
 
@@ -69,15 +69,14 @@ def decide(
         if method := _paper_method_that_controls(compiled, nodes, oracle.steps):
             return Decision(method, None)
 
-    # Where cores are large, one try of the oracle can take longer than all annealing.
-    is_oracle_quick = is_affine or oracle.table_choice.goes_first or not has_large_cores(compiled)
     effort = 1
     while True:
-        if finder and (effort > 1 or not is_oracle_quick) and finder.anneal() is not None:
-            return Decision("forest", None, finder.forest)
         try:
             return Decision("span" if is_affine else "exact", oracle.obstacle(uncontrolled, effort))
         except TooHard:
+            # Where cores are large, the oracle's next try can take longer than all annealing.
+            if finder and finder.anneal(ALL_ROUNDS if has_large_cores(compiled) else 1) is not None:
+                return Decision("forest", None, finder.forest)
             # There is no other set to turn to, so the effort grows fourfold and wastes fewer tries.
             effort = doubled_effort(2 * effort)
 

@@ -49,7 +49,7 @@ class Referee(Protocol):
     @property
     def cores(self) -> Sequence[Nodes]: ...
     def hear_news(self) -> None: ...
-    def test(self, candidate: Nodes, quick: bool = False) -> Verdict: ...
+    def test(self, candidate: Nodes, effort: int | None = None) -> Verdict: ...
 
 
 class Proposer:
@@ -98,10 +98,11 @@ class Proposer:
             self._check_quickly(frozenset(self._cover.chosen))
 
     def thin(self) -> None:
-        """Give full tests to sets that are just cheaper than the best, and differ little from it.
+        """Try to prove sets that are just cheaper than the best, and differ little from it.
 
         Where a quick check passes sets far below any that works, `explore` leaves the best alone.
         Without this, the paper's layered network of 48 nodes stays at the 15 of Algorithm 1.
+        The effort is the least, so that the sets stay easy to check and to steer by.
         """
         referee = self._referee
         for _ in range(_THINNING_TESTS):
@@ -109,7 +110,7 @@ class Proposer:
             self._cover.move_to(self._constraints.leaders(referee.best.nodes))
             if referee.settled or not self._cover.search(int(referee.upper), _MOVES):
                 return
-            verdict = referee.test(frozenset(self._cover.chosen))
+            verdict = referee.test(frozenset(self._cover.chosen), effort=1)
             self._catch_up()
             if verdict is Verdict.TOO_HARD:
                 return
@@ -127,7 +128,7 @@ class Proposer:
 
     def _check_quickly(self, nodes: Nodes) -> None:
         """Put a set to a quick check. If undecided, it may be the new unproved candidate."""
-        verdict = self._referee.test(nodes, quick=True)
+        verdict = self._referee.test(nodes, effort=0)
         self._catch_up()
         if verdict is Verdict.TOO_HARD and self._constraints.cost(nodes) < self.cost_to_beat():
             self._unproved = nodes

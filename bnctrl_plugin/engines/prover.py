@@ -91,7 +91,7 @@ class Prover:
     assumed
         The required nodes, and those given to `assume`. Each counts as a core by itself.
     effort
-        The oracle's effort in a test that is not a quick check.
+        The oracle's effort in a test that names none.
     method
         The name with which the solutions that the oracle proves are reported.
     """
@@ -157,14 +157,17 @@ class Prover:
             if isinstance(finding, Finding):
                 self._keep(finding)
 
-    def test(self, candidate: Nodes, quick: bool = False) -> Verdict:
-        """Ask the oracle about any set of nodes, and keep the cores or the solution that result."""
+    def test(self, candidate: Nodes, effort: int | None = None) -> Verdict:
+        """Ask the oracle about any set of nodes, and keep the cores or the solution that result.
+
+        An `effort` of 0 asks for a quick check, and None for the present full effort.
+        """
         # Whatever is proposed, the set that is tested obeys the constraints.
         nodes = self._choosable(candidate) | self._constraints.required
         uncontrolled = self._all_nodes - self._constraints.whole(nodes)
         has_core = False
         try:
-            for core in self._oracle.cores(uncontrolled, 0 if quick else self.effort):
+            for core in self._oracle.cores(uncontrolled, self.effort if effort is None else effort):
                 has_core = True
                 self.learn(Core(core))
         except TooHard:

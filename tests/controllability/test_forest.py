@@ -119,7 +119,7 @@ def test_annealing_beats_the_greedy_pass_and_its_groups_travel(annealed, in_proc
     assert len(found.nodes) < len(paper.random_network("majority", 60, 5).nodes)
     assert bnctrl.verify(network, found).claims[-1].verdict == "confirmed"
 
-    monkeypatch.setattr(ForestFinder, "anneal", lambda self: self.forest)
+    monkeypatch.setattr(ForestFinder, "anneal", lambda self, rounds: self.forest)
     start, goal = (random_state(network, random.Random(seed)) for seed in (1, 2))
     with pytest.raises(bnctrl.NotApplicable, match="no forcing group"):
         bnctrl.steer(network, start, goal, list(found.nodes), method="forest")

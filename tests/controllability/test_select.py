@@ -243,7 +243,7 @@ def test_no_proposal_can_make_the_prover_claim_something_false():
         prover = Prover(oracle, constraints, report=lambda finding: None, news=tuple)
         prover.find_first_solution()
         for _ in range(20):
-            prover.test(frozenset(ones(rng.choice(model.states))), quick=rng.random() < 0.5)
+            prover.test(frozenset(ones(rng.choice(model.states))), effort=rng.choice((0, None)))
             prover.cheapest_candidate(below=rng.randint(0, sum(costs) + 5), conflicts=1000)
             best = vector(prover.best.nodes)
             assert prover.lower <= least <= prover.upper, seed

@@ -32,7 +32,7 @@ from .forest.method import has_large_cores
 _CORES_WORTH_NUMPY = 100
 _STATES_PER_CORE = 1 << 16
 # In a larger network with large cores, the oracle seldom proves more than a forest does.
-_LARGEST_THINNED = 100
+_LARGEST_THINNED = 250
 
 
 def plan_search(problem: SteeringProblem, goal: dict[int, int]) -> ShortestPlan:

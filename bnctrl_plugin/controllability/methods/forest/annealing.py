@@ -1,9 +1,9 @@
 """Local search for a forest that leaves a cheap control set. It proposes, and proves nothing.
 
-A greedy pass gives the first forest. The search then is the Metropolis algorithm, which is
-simulated annealing at one temperature, and so can be stopped and resumed at any time. A move takes
-away the few groups that stand in a node's way, gives that node a group, and gives new ones to the
-neighbours that can now have one. A move that loses is undone, except now and then.
+A greedy pass gives the first forest, and simulated annealing improves it. A move takes away the few
+groups that stand in a node's way, gives that node a group, and gives new ones to the neighbours
+that can now have one. A move that loses is undone, except now and then. The search does not know
+how long it may run, so it cools in cycles, each twice as long as the last.
 
 Whatever is tried, `growth` keeps the groups a forest.
 """
@@ -19,15 +19,17 @@ from ....engines.findings import Forest
 from .growth import GrowingForest
 
 # These were tuned on random, scale-free and lattice networks of threshold rules.
-# The loss of one typical node is kept with the probability exp(-_COLDNESS).
-_COLDNESS = 6
+# The loss of one typical node is kept with the probability exp(-coldness). In each cycle the
+# coldness goes from the first of these to the second.
+_WARM = 4.3
+_COLD = 8
 # In the first sweeps no loss is kept, as there is still much to gain without.
 _COLD_SWEEPS = 4
 # A move that takes away k groups is tried with this probability to the power k - 1.
 _PER_FURTHER_LOSER = 0.3
 # The share of new groups that prefer to park their inputs. Parking pays only once the neighbours
 # have adapted to it, so the greedy pass never prefers it.
-_PARKING = 0.75
+_PARKING = 0.9
 
 
 class Annealer:
@@ -170,4 +172,6 @@ class Annealer:
     def _keeps_loss(self, loss: int) -> bool:
         if self._sweeps < _COLD_SWEEPS or loss > 10 * self._typical_gain:
             return False
-        return self._rng.random() < exp(-_COLDNESS * (loss / self._typical_gain))
+        cycle = 1 << (self._sweeps.bit_length() - 1)  # Its first sweep, and also its length.
+        coldness = _WARM + (_COLD - _WARM) * (self._sweeps - cycle) / cycle
+        return self._rng.random() < exp(-coldness * (loss / self._typical_gain))

@@ -16,8 +16,8 @@ from .groups import forest_writes
 # For the selector by itself, and for a first round of finding a given set's forest.
 _QUICK_WORK_PER_NODE = 2000
 _MOST_QUICK_WORK = 1_000_000
-# The rounds after which the synthesizer gives up.
-_FINDING_ROUNDS = 4
+# The rounds after which that is given up. Together they outlast the default method's first turn.
+ALL_ROUNDS = 4
 # The least work between two reports of a better forest.
 _WORK_PER_NODE_IN_PIECE = 20
 # From this share of rules that are not canalyzing, cores are expected to be large.
@@ -123,21 +123,22 @@ class ForestFinder:
         """The nodes that the nearest miss has no group for."""
         return self._uncontrolled - self._annealer.best.keys()
 
-    def anneal(self) -> Forest | None:
-        """Search on, for twice as long as the last time. Returns `forest`.
+    def anneal(self, rounds: int) -> Forest | None:
+        """Search on for some rounds, each twice as long as the last. Returns `forest`.
 
-        Half of the time goes to repeating the search of `select`. A forest at the limit of what
-        annealing finds is as hard to find again, but the same seed leads to it the same way.
+        Most of a round repeats the search of `select`. A forest at the limit of what annealing
+        finds is as hard to find again, but the same seed leads to it by the same way.
         """
-        work = _quick_work(self._compiled) << self._rounds
-        self._rounds += 1
-        if self.forest is None:
-            self._annealer.improve(work)
-            self._consider(self._annealer.best)
-        if self.forest is None:
-            for solution in self._selector.improvements(work):
-                if self._consider(solution.forest):
-                    break
+        for _ in range(min(rounds, ALL_ROUNDS - self._rounds)):
+            work = _quick_work(self._compiled) << self._rounds
+            self._rounds += 1
+            if self.forest is None:
+                self._annealer.improve(work // 2)
+                self._consider(self._annealer.best)
+            if self.forest is None:
+                for solution in self._selector.improvements(work):
+                    if self._consider(solution.forest):
+                        break
         return self.forest
 
     def _consider(self, forest: Forest | None) -> bool:
@@ -169,8 +170,7 @@ class ForcingForest:
     def synthesize(self, problem: SteeringProblem) -> Signals:
         """The forest's plan. Raises NotApplicable if some uncontrolled node gets no group."""
         finder = ForestFinder(problem.compiled, problem.uncontrolled, known=problem.known_groups)
-        for _ in range(_FINDING_ROUNDS):
-            if (forest := finder.anneal()) is not None:
-                return forest_signals(problem, forest)
+        if (forest := finder.anneal(ALL_ROUNDS)) is not None:
+            return forest_signals(problem, forest)
         name = problem.network.nodes[min(finder.left_out)]
         raise NotApplicable(f"no forcing group was found for {name}, which is not controlled")
