@@ -34,7 +34,7 @@ from ..runtime.child import Channel
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits, nothing_found, run_anytime
 from .decision.horizon import oracle_for
 from .decision.obstacle import Obstacle
-from .methods.forest.groups import claimed_groups
+from .methods.forest.groups import claimed_groups, forest_proof
 from .methods.xor.chains import require_xor
 from .proofs import decide, proof_of
 
@@ -245,7 +245,10 @@ def _check_task(
     if obstacle is None:
         yes = Verdict(model, names, True, "any state can be driven to any other", proved_by)
         channel.report(yes)
-        proof = proof_of(compiled, oracle, Solution(nodes, proved_by, forest))
+        if forest is None:
+            proof = proof_of(compiled, oracle, Solution(nodes, proved_by))
+        else:
+            proof = forest_proof(solved, forest, nodes)
         channel.report(replace(yes, evidence={"proofs": [proof]}))
         return
 

@@ -117,8 +117,10 @@ def proof_of(
 
 def _forest_of(compiled: CompiledNetwork, solution: Solution, steps: int | None) -> Forest | None:
     """A forcing forest over all the uncontrolled nodes, if one is known or is found at once."""
-    if solution.forest is not None or solution.method == "span":
-        return solution.forest
+    if solution.forest is not None:
+        return solution.forest.unpacked()
+    if solution.method == "span":
+        return None
     uncontrolled = compiled.others(solution.nodes)
     if solution.method == "two_step":  # A group forces a node to the value of all its members.
         return {

@@ -258,7 +258,7 @@ def select(
     chosen, *others = tracker.answers()
     proofs = tracker.proofs
     if best.forest is not None and chosen == best.nodes and chosen not in proofs:
-        proofs[chosen] = forest_proof(network, best.forest, chosen)
+        proofs[chosen] = forest_proof(network, best.forest.unpacked(), chosen)
     needs_proof = chosen not in proofs and len(chosen) < len(network)
     if needs_proof and tracker.stopped is not Stop.INTERRUPT:
         with suppress(Stopped):

@@ -7,6 +7,7 @@ numbers in the units of `Constraints`.
 
 from __future__ import annotations
 
+import pickle
 from typing import Any, NamedTuple
 
 from ..errors import Impossible
@@ -16,6 +17,17 @@ from ..model.kinds import Theorem
 Group = tuple[tuple[int, ...], tuple[int, ...]]
 # The group of each node that has one, as `controllability.methods.forest.groups` defines it.
 Forest = dict[int, Group]
+
+
+class PackedForest:
+    """A forest in a tenth of its memory, for the time until it is written down as evidence."""
+
+    def __init__(self, forest: Forest) -> None:
+        self._pickled = pickle.dumps(forest)
+
+    def unpacked(self) -> Forest:
+        forest: Forest = pickle.loads(self._pickled)
+        return forest
 
 
 class Core(NamedTuple):
@@ -52,7 +64,7 @@ class Solution(NamedTuple):
 
     nodes: frozenset[int]
     method: str
-    forest: Forest | None = None
+    forest: PackedForest | None = None
 
 
 class Proof(NamedTuple):

@@ -33,9 +33,7 @@ _WHERE_OFF = [
 ]
 # These affect only speed, and which states are proposed.
 # So many of the lowest nodes are transformed a block at a time, in the processor's cache.
-_NODES_IN_BLOCK = 20
-# numpy is slow on runs of fewer words than this, so those are taken a place at a time.
-_SHORTEST_RUN = 8
+_NODES_IN_BLOCK = 21
 _STATES_MARKED_AT_ONCE = 1 << 20
 _SAMPLED_STATES = 1 << 14
 
@@ -55,7 +53,9 @@ class Image:
         spins = (sample[:, None] >> np.arange(size) & 1) * 2.0 - 1
         self._mean = spins.mean(axis=0)
         centred = spins - self._mean
-        self._precision = np.linalg.inv(centred.T @ centred / len(sample) + 0.01 * np.eye(size))
+        # A matrix product would start threads, which can take longer than a whole search.
+        covariance = np.einsum("si,sj->ij", centred, centred) / len(sample)
+        self._precision = np.linalg.inv(covariance + 0.01 * np.eye(size))
 
     def missing_pattern(self, nodes: int) -> int | None:
         """A pattern of `nodes` that no update produces, or None if the update is onto for them."""
@@ -81,24 +81,26 @@ class Image:
 
     def agreeing_sets(self, state: int) -> Words:
         """The sets of nodes whose values in `state` some update produces."""
-        # After these steps, a node's digit is 1 where it agrees with `state`, and then where it is
-        # in the set. A set passes without a node if it does with the node agreeing or not.
-        words = self._words
-        agrees_by_word = ~state >> _NODES_IN_WORD & len(words) - 1
-        block_length = min(len(words), 1 << (_NODES_IN_BLOCK - _NODES_IN_WORD))
-        blocks = words.reshape(-1, block_length)
-        block_flips, word_flips = divmod(agrees_by_word, block_length)
-        word_order = np.arange(block_length) ^ word_flips
+        # A node's digit is first made 1 where it agrees with `state`. Its step then turns that
+        # into "is in the set": a set passes without the node whether the node agrees or not.
+        block_length = min(len(self._words), 1 << (_NODES_IN_BLOCK - _NODES_IN_WORD))
+        blocks = self._words.reshape(-1, block_length)
+        flips = ~state >> _NODES_IN_WORD & len(self._words) - 1
+        block_flips, word_flips = divmod(flips, block_length)
+        # numpy is quick only on long runs of words. So a block is a matrix, which is transformed
+        # along its columns, and then transposed and transformed along them again.
+        width = 1 << (block_length.bit_length() // 2)
+        word_order = (np.arange(block_length) ^ word_flips).reshape(-1, width).T.copy()
         sets = np.empty_like(blocks)
-        for number in range(len(blocks)):
-            block = blocks[number ^ block_flips][word_order]
+        for number, result in enumerate(sets):
+            block = blocks[number ^ block_flips].take(word_order)
             for node in range(min(self._size, _NODES_IN_WORD)):
-                block = _with_subsets_in_word(block, node, state >> node & 1)
-            for node in range(_NODES_IN_WORD, min(self._size, _NODES_IN_BLOCK)):
-                _add_subsets_across_words(block, node)
-            sets[number] = block
-        for node in range(_NODES_IN_BLOCK, self._size):
-            _add_subsets_across_words(sets, node)
+                _add_subsets_in_words(block, node, state >> node & 1)
+            _add_subsets_of_rows(block)
+            matrix = result.reshape(-1, width)
+            matrix[:] = block.T
+            _add_subsets_of_rows(matrix)
+        _add_subsets_of_rows(sets)
         agreeing: Words = sets.ravel()
         return agreeing
 
@@ -120,26 +122,23 @@ class Image:
         return state
 
 
-def _with_subsets_in_word(words: Words, node: int, value: int) -> Words:
+def _add_subsets_in_words(words: Words, node: int, value: int) -> None:
     """One step of the transform, for a node that chooses the bit and is to agree with `value`."""
     distance = np.uint64(1 << node)
-    where_on = words >> distance & _WHERE_OFF[node]
-    if value:
-        return words | where_on
-    where_off = words & _WHERE_OFF[node]
-    swapped: Words = where_off << distance | where_off | where_on
-    return swapped
+    moved = words >> distance
+    moved &= _WHERE_OFF[node]
+    if not value:  # The half in which the node is 0 agrees, and takes the place of the other.
+        words &= _WHERE_OFF[node]
+        moved |= words << distance
+    words |= moved
 
 
-def _add_subsets_across_words(words: Words, node: int) -> None:
-    """One step of the transform, in place, for a node that chooses the word."""
-    run = 1 << (node - _NODES_IN_WORD)
-    halves = words.reshape(-1, 2, run)
-    if run >= _SHORTEST_RUN:
+def _add_subsets_of_rows(matrix: Words) -> None:
+    """The steps of the transform for all nodes that choose the row of a contiguous matrix."""
+    rows, width = matrix.shape
+    for digit in range(rows.bit_length() - 1):
+        halves = matrix.reshape(-1, 2, width << digit)
         halves[:, 0] |= halves[:, 1]
-        return
-    for place in range(run):
-        halves[:, 0, place] |= halves[:, 1, place]
 
 
 def as_words(packed: NDArray[np.uint8]) -> Words:

@@ -66,17 +66,20 @@ class StateTable:
         signals = states_within(controlled)
         layer = self.successor[[start]] & np.uint32(uncontrolled)
         is_seen[layer] = True
+        unseen -= 1
         while len(layer):
             yield layer
-            unseen -= len(layer)
             if not unseen:
                 return
             parts = []
             for states in classes(layer, signals):
-                patterns = self.successor[states.ravel()] & uncontrolled
-                new = _distinct(patterns[~is_seen[patterns]])
+                patterns = self.successor.take(states.ravel()) & uncontrolled
+                new = _distinct(patterns[~is_seen.take(patterns)])
                 is_seen[new] = True
                 parts.append(new)
+                unseen -= len(new)
+                if not unseen:
+                    break
             layer = np.concatenate(parts)
 
 

@@ -118,8 +118,8 @@ class Guesses:
 
         compiled = self._compiled
         journeys = self._journeys
-        forest = ForestSearch(compiled, self._constraints, self._steps, self._seed).best.forest
-        self._offer([forest_writes(forest or {}, x.targets[0]) for x in journeys], "forest")
+        forest = ForestSearch(compiled, self._constraints, self._steps, self._seed).forest
+        self._offer([forest_writes(forest, x.targets[0]) for x in journeys], "forest")
         yield 100 * compiled.size
         if sum(function.size for function in compiled.functions) * len(journeys) > _MOST_GATES:
             return  # That is also so if a rule has no BDD.

@@ -198,7 +198,7 @@ class HoldingSearch:
             states = self._simulator.step(states) & free | values
             if time % between_snapshots == 0 and time < self._horizon:
                 lateness += as_columns(self._wrong(states)).sum(axis=0, dtype=np.uint32)
-        costs = self._prices @ as_columns(self._wrong(states) | is_held)
+        costs = np.einsum("n,nl->l", self._prices, as_columns(self._wrong(states) | is_held))
 
         simulator = self._simulator
         per_step = _MICROSECONDS_PER_LAYER * (simulator.heights + 2)

@@ -90,10 +90,11 @@ class HorizonOracle(ControlOracle):
 
     def _obstacles(self, uncontrolled: frozenset[int], effort: int) -> Iterator[Obstacle]:
         if self.measures_on_table(uncontrolled) and not self._helpers:
-            if ends := self._on_table.too_far_from_some_starts(uncontrolled, self.steps):
+            is_quick = effort == 0
+            if ends := self._on_table.too_far_from_some_starts(uncontrolled, self.steps, is_quick):
                 yield self._obstacle_between(uncontrolled, ends)
                 return
-            if effort == 0:
+            if is_quick:
                 raise TooHard
 
         if without_limit := list(super()._obstacles(uncontrolled, effort)):

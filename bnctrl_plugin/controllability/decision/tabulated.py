@@ -107,15 +107,17 @@ class TableDecider:
         is_missed[np.searchsorted(patterns, reached)] = False
         return patterns[is_missed]
 
-    def too_far_from_some_starts(self, nodes: frozenset[int], steps: int) -> Ends | None:
+    def too_far_from_some_starts(
+        self, nodes: frozenset[int], steps: int, quick: bool
+    ) -> Ends | None:
         """A start, and a pattern of `nodes` that it misses in steps 1 to `steps`.
 
         None proves nothing. The start itself does not count as reached, so the caller must make
-        the goal differ from it.
+        the goal differ from it. With `quick`, only two starts are tried.
         """
         table = self._table
         starts = [*self._refuting_starts, 0, table.all_nodes, self._rng.getrandbits(table.size)]
-        for start in dict.fromkeys(starts):
+        for start in islice(dict.fromkeys(starts), 2 if quick else None):
             if len(missed := self._missed(start, vector(nodes), steps)):
                 return self._refutation(start, int(missed[0]), nodes)
         return None

@@ -40,6 +40,8 @@ _MOST_ANNEALING = 8_000_000
 _LEAST_ANNEALING_PER_NODE = 200
 # A later turn has so much for each new core, which is about a quarter of the time.
 _ANNEALING_PER_CORE = 1000
+# A larger network has no later turns: they would come very late, and its memory is needed.
+_LARGEST_RESUMED = 20_000
 # The exact search has stalled if its bounds are still this share apart after so many cores.
 _WIDE_GAP = 0.3
 _MANY_CORES = 1000
@@ -54,10 +56,9 @@ class Auto:
         # These sets are the answer if a limit comes early, or if the network is too large to
         # search. On 3,000 majority nodes, the set after four seconds has 1,610 nodes with them and
         # all without.
-        forests = ForestSearch(problem.compiled, wanted, problem.oracle.steps, problem.seed)
         with suppress(NotApplicable):
             problem.offer(Layered().select(problem))
-        problem.offer(forests.best)
+        annealing = _Annealing(problem)
         with suppress(NotApplicable):
             problem.offer(TwoStep().select(problem))
         # The bound counts all states of the nodes, and with levels not all of them must be reached.
@@ -65,7 +66,6 @@ class Auto:
             problem.search.learn(horizon_bound(problem.compiled, wanted, problem.oracle.steps))
         if problem.compiled.all_affine(range(problem.compiled.size)):
             return Span().select(problem)
-        annealing = _Annealing(problem, forests)
         if has_large_cores(problem.compiled) and not problem.oracle.table_choice.fits:
             annealing.start()
         return exact_selection(problem, between_turns=annealing.take_turn)
@@ -103,21 +103,27 @@ class Auto:
 
 
 class _Annealing:
-    """Gives the search for a forest its share of the time, beside the exact search.
+    """Offers the greedy forest, and then gives annealing its turns beside the exact search.
 
     The exact search settles most published models before annealing would gain much. So where cores
     are expected to be small, annealing waits until that search has stalled.
     """
 
-    def __init__(self, problem: SelectionProblem, forests: ForestSearch) -> None:
+    def __init__(self, problem: SelectionProblem) -> None:
         self._problem = problem
-        self._forests = forests
+        forests = ForestSearch(
+            problem.compiled, problem.constraints, problem.oracle.steps, problem.seed
+        )
+        problem.offer(forests.best)
+        self._forests: ForestSearch | None = forests
         self._cores_at_last_turn: int | None = None  # None until it has started.
 
     def start(self) -> None:
         size = self._problem.compiled.size
         work = min(_ANNEALING_PER_NODE * size, _MOST_ANNEALING)
         self._anneal(max(work, _LEAST_ANNEALING_PER_NODE * size))
+        if size > _LARGEST_RESUMED:
+            self._forests = None
 
     def take_turn(self) -> None:
         search = self._problem.search
@@ -130,7 +136,7 @@ class _Annealing:
     def _anneal(self, work: int) -> None:
         search = self._problem.search
         self._cores_at_last_turn = search.core_count
-        if search.settled:
+        if search.settled or self._forests is None:
             return
         for solution in self._forests.improvements(work):
             self._problem.offer(solution)

@@ -2,7 +2,8 @@
 
 `Exact` selects by the implicit hitting set search of `engines/search.py`. It steers by bounded
 model checking: the rules are unrolled into SAT one step at a time, so the first plan is the
-shortest.
+shortest. In a small network it does both on a table of all states instead: at once if the network
+is dense, and for `select` also when the cores turn out to be many.
 
 `Backward` is for networks too large to unroll. If the control nodes control the network, one update
 can produce every pattern of the other nodes. So a target can be replaced by any of its
@@ -30,7 +31,7 @@ from .forest.method import has_large_cores
 
 # These say when a sparse network turns to the table. No answer's truth depends on them.
 _CORES_WORTH_NUMPY = 100
-_STATES_PER_CORE = 1 << 16
+_STATES_PER_CORE = 1 << 13
 # In a larger network with large cores, the oracle seldom proves more than a forest does.
 _LARGEST_THINNED = 250
 
@@ -71,7 +72,7 @@ def exact_selection(
     between_turns()
 
     def after_turn() -> None:
-        if choice.fits and search.core_count >= _cores_worth_a_table(problem.compiled.size):
+        if choice.fits and search.core_count >= _cores_worth_a_table(problem.compiled):
             _settle_by_table(problem)
         else:
             between_turns()
@@ -80,9 +81,16 @@ def exact_selection(
     return search.run(between_turns=after_turn, thins=thins)
 
 
-def _cores_worth_a_table(size: int) -> int:
-    """How many cores of a sparse network take about as long to find as a search by table does."""
-    return _CORES_WORTH_NUMPY + (1 << size) // _STATES_PER_CORE
+def _cores_worth_a_table(compiled: CompiledNetwork) -> int:
+    """After how many cores a sparse network turns to the table.
+
+    That is when they have taken about as long as the table would. From four inputs to a rule the
+    cores seldom finish first, so it is sooner.
+    """
+    states_per_core = _STATES_PER_CORE
+    if sum(map(len, compiled.reads)) >= 4 * compiled.size:
+        states_per_core *= 8
+    return _CORES_WORTH_NUMPY + (1 << compiled.size) // states_per_core
 
 
 def _settle_by_table(problem: SelectionProblem) -> None:
@@ -92,7 +100,11 @@ def _settle_by_table(problem: SelectionProblem) -> None:
     search.test(problem.compiled.others(()))  # If even all allowed nodes fail, that ends it.
     states = problem.oracle.table_choice.table
     sets = SetTable(states, problem.constraints, problem.report, search.learn, problem.seed)
-    search.test(sets.guess())
+    # Before the bound rises level by level, find a good answer in case a limit comes.
+    if not search.test(sets.guess()):
+        assert search.best is not None
+        for node in sorted(problem.constraints.leaders(search.best.nodes)):
+            search.test(search.best.nodes - problem.constraints.whole(frozenset([node])))
     search.settle_by(sets)
 
 

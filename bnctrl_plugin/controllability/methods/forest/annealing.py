@@ -59,7 +59,7 @@ class Annealer:
         self._best: Forest | None = None  # None while the present forest is the best.
         self._behind = 0  # What the present forest gains less than the best.
         self._sweeps = 0
-        self._turns = self._nodes_in_turn()
+        self._rest_of_sweep: list[int] = []
 
     @property
     def best(self) -> Forest:
@@ -76,7 +76,7 @@ class Annealer:
         until = self._forest.work + work
         has_improved = False
         while self._forest.work < until and not self.is_complete:
-            self._behind -= self._move(next(self._turns))
+            self._behind -= self._move(self._next_node())
             if self._behind < 0:
                 self._behind = 0
                 self._best = None
@@ -104,16 +104,17 @@ class Annealer:
         for node in failed:
             forest.add_demand(node, 1)
 
-    def _nodes_in_turn(self) -> Iterator[int]:
-        """Sweep after sweep: the nodes without a group and as many others, in a random order."""
-        while True:
+    def _next_node(self) -> int:
+        """A sweep has the nodes without a group and as many others, in a random order."""
+        if not self._rest_of_sweep:
             groups = self._forest.groups
             nodes = [node for node in self._candidates if node not in groups]
             nodes += self._rng.choices(self._candidates, k=len(nodes))
             self._rng.shuffle(nodes)
-            self._forest.work += len(self._candidates) // 20
-            yield from nodes
+            self._rest_of_sweep = nodes
             self._sweeps += 1
+            self._forest.work += len(self._candidates) // 20
+        return self._rest_of_sweep.pop()
 
     def _move(self, node: int) -> int:
         """Try to give a node a group, or a new one, at the expense of others. Returns the gain."""

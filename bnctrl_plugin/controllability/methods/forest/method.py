@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ....engines.compiled import CompiledNetwork
-from ....engines.findings import Forest, Signals, Solution
+from ....engines.findings import Forest, PackedForest, Signals, Solution
 from ....errors import NotApplicable
 from ....model.constraints import Constraints
 from ...problems import SelectionProblem, SteeringProblem
@@ -47,10 +47,15 @@ class ForestSearch:
         self._credit = 0
 
     @property
+    def forest(self) -> Forest:
+        """The best forest so far."""
+        return self._annealer.best
+
+    @property
     def best(self) -> Solution:
         """The nodes without a group. Excluded nodes may be among them."""
-        forest = self._annealer.best
-        return Solution(self._compiled.others(forest), "forest", forest)
+        forest = self.forest
+        return Solution(self._compiled.others(forest), "forest", PackedForest(forest))
 
     def improvements(self, work: int) -> Iterator[Solution]:
         """Anneal for about `work` more microseconds, and yield better sets on the way.
@@ -112,11 +117,11 @@ class ForestFinder:
         self._annealer = Annealer(compiled, gains, steps, known=known)
         self._rounds = 0
         self.forest: Forest | None = None
-        self._consider(self._annealer.best)
+        self._take_if_complete()
         if self.forest is None:
             # The greedy pass may do better on all nodes, and the set may be the one that it left.
             self._selector = unconstrained_search(compiled, steps)
-            self._consider(self._selector.best.forest)
+            self._take_if_covered(self._selector.best)
 
     @property
     def left_out(self) -> frozenset[int]:
@@ -134,17 +139,22 @@ class ForestFinder:
             self._rounds += 1
             if self.forest is None:
                 self._annealer.improve(work // 2)
-                self._consider(self._annealer.best)
+                self._take_if_complete()
             if self.forest is None:
                 for solution in self._selector.improvements(work):
-                    if self._consider(solution.forest):
+                    self._take_if_covered(solution)
+                    if self.forest is not None:
                         break
         return self.forest
 
-    def _consider(self, forest: Forest | None) -> bool:
-        if forest is not None and self._uncontrolled <= forest.keys():
-            self.forest = {node: forest[node] for node in sorted(self._uncontrolled)}
-        return self.forest is not None
+    def _take_if_complete(self) -> None:
+        if self._annealer.is_complete:
+            self.forest = self._annealer.best
+
+    def _take_if_covered(self, solution: Solution) -> None:
+        if solution.forest and solution.nodes.isdisjoint(self._uncontrolled):
+            larger = solution.forest.unpacked()
+            self.forest = {node: larger[node] for node in sorted(self._uncontrolled)}
 
 
 def forest_signals(problem: SteeringProblem, forest: Forest) -> Signals:
