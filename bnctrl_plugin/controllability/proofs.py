@@ -35,6 +35,8 @@ from .methods.two_step import greedy_groups, groups_for
 # Up to this many nodes, linear algebra on an affine network is quick enough to go before the
 # structures. No answer's truth depends on it.
 _LARGEST_SPANNED_FIRST = 10_000
+# In a larger network, one try of the oracle takes longer than a round of annealing.
+_LARGEST_DECIDED_FIRST = 5000
 
 
 class Decision(NamedTuple):
@@ -68,6 +70,9 @@ def decide(
             return Decision("forest", None, finder.forest)
         if method := _paper_method_that_controls(compiled, nodes, oracle.steps):
             return Decision(method, None)
+
+    if finder and compiled.size > _LARGEST_DECIDED_FIRST and finder.anneal(1) is not None:
+        return Decision("forest", None, finder.forest)
 
     effort = 1
     while True:

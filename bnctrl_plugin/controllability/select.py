@@ -172,7 +172,7 @@ def select(
         A network, or anything that `load` reads.
     method
         The name of a selector. "auto" starts from the network's structure, and improves on that by
-        the exact search. ``bnctrl plugins`` lists the others.
+        local search and by the exact search. ``bnctrl plugins`` lists the others.
     exclude
         Nodes that must not be controlled.
     require
@@ -263,9 +263,8 @@ def select(
     if needs_proof and tracker.stopped is not Stop.INTERRUPT:
         with suppress(Stopped):
             grace = Limits(_PROOF_SECONDS + min(time_limit, 600) / 20, memory_limit)
-            proofs[chosen] = run(
-                _proof_task, (relaxed, Solution(chosen, best.method), gigabytes), grace
-            )
+            solution = Solution(chosen, best.method)
+            proofs[chosen] = run(_proof_task, (relaxed, solution, gigabytes), grace)
     helpers = frozenset(map(network.index, relaxed.helpers))
     tracker.cores = {core: why for core, why in tracker.cores.items() if helpers.isdisjoint(core)}
     cores, evidence = tracker.evidence(network)

@@ -73,7 +73,7 @@ class StateTable:
                 return
             parts = []
             for states in classes(layer, signals):
-                patterns = self.successor.take(states.ravel()) & uncontrolled
+                patterns = self.successor.take(states.ravel()) & np.uint32(uncontrolled)
                 new = _distinct(patterns[~is_seen.take(patterns)])
                 is_seen[new] = True
                 parts.append(new)

@@ -332,11 +332,11 @@ def _link_task(
     guesses = Guesses(compiled, list(journeys.values()), steps, constraints, seed)
     oracle = LinkOracle(compiled, cycles, steps, guesses.pause)
 
-    def report_plans(nodes: frozenset[int]) -> dict[Pair, Signals]:
+    def report_plans(nodes: frozenset[int], method: str = "exact") -> dict[Pair, Signals]:
         guessed = guesses.plans.get(nodes)
         solved = (oracle.plan(pair, compiled.others(nodes)) for pair in journeys)
         plans = {
-            pair: Signals(nodes, flips, "simulation" if guessed else "exact")
+            pair: Signals(nodes, flips, method)
             for pair, flips in zip(journeys, guessed or solved)
             if flips is not None
         }
@@ -345,7 +345,7 @@ def _link_task(
 
     def report(finding: Finding) -> None:
         if isinstance(finding, Solution):
-            plans_on[finding.nodes] = report_plans(finding.nodes)
+            plans_on[finding.nodes] = report_plans(finding.nodes, finding.method)
         channel.report(finding)
 
     def shorten(nodes: frozenset[int]) -> None:

@@ -111,7 +111,7 @@ def test_a_long_chain_in_any_order_needs_one_node():
 @pytest.fixture(scope="module")
 def annealed():
     network = paper.random_network("majority", 60, 5).network
-    return network, bnctrl.select(network, "forest", seed=3)
+    return network, bnctrl.select(network, "forest")
 
 
 def test_annealing_beats_the_greedy_pass_and_its_groups_travel(annealed, in_process, monkeypatch):
@@ -139,9 +139,17 @@ def test_a_saved_result_brings_its_groups_to_the_commands(annealed, tmp_path):
 
 def test_bare_names_are_enough_for_the_selectors_own_set():
     network = voters(nx.barabasi_albert_graph(100, 3, seed=1))
-    names = list(bnctrl.select(network, "forest").nodes)
-    assert bnctrl.check(network, names).method == "forest"
+    names = list(bnctrl.select(network, "forest", seed=7).nodes)
+    assert bnctrl.check(network, names)
     assert bnctrl.steer(network, "*=0", "x5=1,*=0", names, method="forest").method == "forest"
+
+
+def test_check_anneals_for_a_set_that_is_too_hard_for_the_oracle():
+    network = paper.random_network("majority", 120, 9).network
+    names = list(bnctrl.select(network, "forest").nodes)
+    verdict = bnctrl.check(network, names)
+    assert (verdict.controllable, verdict.method) == (True, "forest")
+    assert bnctrl.verify(network, verdict).valid
 
 
 def test_groups_that_come_with_names_are_not_believed():

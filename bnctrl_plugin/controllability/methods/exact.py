@@ -97,7 +97,7 @@ def _settle_by_table(problem: SelectionProblem) -> None:
     from ...engines.set_table import SetTable  # It loads numpy, which most questions do not need.
 
     search = problem.search
-    search.test(problem.compiled.others(()))  # If even all allowed nodes fail, that ends it.
+    search.test(problem.compiled.others(()))  # This gives a `best`, or else raises Blocked.
     states = problem.oracle.table_choice.table
     sets = SetTable(states, problem.constraints, problem.report, search.learn, problem.seed)
     # Before the bound rises level by level, find a good answer in case a limit comes.

@@ -100,11 +100,13 @@ class GrowingForest:
         """Give a node this group, which may come from anywhere. False if it does not fit."""
         for value, side in enumerate(group):
             values = {literal >> 1: literal & 1 for literal in side}
-            if any(self._above[literal ^ 1] for literal in side) or len(values) < len(side):
+            is_on_inputs = len(values.keys() & self._compiled.reads[node]) == len(side)
+            if not is_on_inputs or any(self._above[literal ^ 1] for literal in side):
                 return False
             if not self._compiled.is_forced(node, values, value):
                 return False
-        self._pushes_left = max(self._pushes_left, 100 * len(self._depth))
+        # A group that fits must not be refused for lack of pushes.
+        self._pushes_left = max(self._pushes_left, _PUSHES_PER_SIDE * len(self._depth))
         if self._link_in_order(2 * node, group[0]) is not None:
             return False
         if self._link_in_order(2 * node + 1, group[1]) is not None:

@@ -73,7 +73,8 @@ class ForestSearch:
 
 
 def _quick_work(compiled: CompiledNetwork) -> int:
-    return min(_QUICK_WORK_PER_NODE * compiled.size, _MOST_QUICK_WORK)
+    work = min(_QUICK_WORK_PER_NODE * compiled.size, _MOST_QUICK_WORK)
+    return max(work, _WORK_PER_NODE_IN_PIECE * compiled.size)
 
 
 def _gains(constraints: Constraints) -> list[int]:
@@ -168,10 +169,11 @@ class ForcingForest:
     selector = "forest"
 
     def select(self, problem: SelectionProblem) -> Solution:
-        """The nodes that a briefly annealed forest leaves without a group."""
-        search = ForestSearch(
-            problem.compiled, problem.constraints, problem.oracle.steps, problem.seed
-        )
+        """The nodes that a briefly annealed forest leaves without a group.
+
+        It takes no seed, so that `ForestFinder` can find the same forest from the names alone.
+        """
+        search = ForestSearch(problem.compiled, problem.constraints, problem.oracle.steps)
         problem.offer(search.best)
         for solution in search.improvements(_quick_work(problem.compiled)):
             problem.offer(solution)
