@@ -133,10 +133,18 @@ def reaches(
     goal: Mapping[str, int],
     steps: int | None,
 ) -> bool:
-    """Whether a run of 1 to `steps` steps gives `nodes` their goal, with all others controlled."""
+    """Whether a run from `start` gives `nodes` their goal, with all others controlled.
+
+    With a limit, it must do so in 1 to `steps` steps. Without one, the other nodes are free at time
+    0 too. A "no" is then about a set of states that is never left, and so holds whichever values
+    the helpers of a model with levels start with.
+    """
     graph = _StateGraph(network, nodes)
-    state = sum(start[name] << place for place, name in enumerate(network.nodes))
-    is_reached = graph.reached_from(graph.after(state), None if steps is None else steps - 1)
+    if steps is None:
+        is_reached = graph.reached_from(graph.pattern(start))
+    else:
+        state = sum(start[name] << place for place, name in enumerate(network.nodes))
+        is_reached = graph.reached_from(graph.after(state), steps - 1)
     return bool(is_reached[graph.pattern(goal)])
 
 

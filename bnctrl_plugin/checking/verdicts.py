@@ -3,8 +3,8 @@
 A check is a function that returns only if it has proved its claim. Otherwise it raises `Refuted`
 or `NotChecked`. Checks read the evidence as it comes from JSON, without validating its shape
 first. If a key is missing or a value has the wrong type, Python raises one of `MALFORMED`, which
-counts as a refutation of the evidence. No check catches an exception, so none can turn an error
-into a confirmation.
+counts as a refutation of the evidence. No check returns after an exception, so none can turn an
+error into a confirmation.
 """
 
 from __future__ import annotations

@@ -28,6 +28,7 @@ TRUE = 1
 FALSE = -1
 
 # Lets other work take a turn. It is told about how many microseconds a formula has taken since.
+# It may raise, to abandon a question. Whoever asked must then still be fit for the next one.
 Pause = Callable[[int], None]
 
 # A call without a budget pauses after this many conflicts.

@@ -3,7 +3,8 @@
 It takes the place of `hitting` where the cores are too many to list. The table has a bit for each
 set of nodes that could be left uncontrolled, and a bit is cleared only for one of these reasons:
 
-- The set breaks a constraint, holds a whole core, or was forbidden by the caller.
+- The set lacks an excluded node, splits a species, holds a whole core, or was forbidden by the
+  caller. A required node comes as a core by itself.
 - No update gives its nodes the values that they have in some state, a *far state*.
 
 The last is a core too, but one pass over the table clears every set that the same state refutes.

@@ -38,6 +38,11 @@ class Constraints:
     def cost(self, nodes: Iterable[int]) -> int:
         return sum(self.costs[node] for node in nodes)
 
+    def least_cost(self) -> int:
+        """What the cheapest choice costs that has any node at all, or 0 if there is none."""
+        allowed = frozenset(range(len(self.costs))) - self.excluded
+        return min((self.costs[node] for node in self.leaders(allowed)), default=0)
+
     def rank(self, nodes: frozenset[int]) -> tuple[int, int]:
         """Of two sets that cost the same, the smaller is better."""
         return self.cost(nodes), len(nodes)

@@ -69,6 +69,7 @@ class PlanSolver:
         self._endings: dict[int, _Ending] = {}
         # With `stay`: the uncontrolled run that starts where the plan ends.
         self._afterwards: Unrolling | None = None
+        self._steps_that_stay = 0
         if endpoints.stay:
             self._afterwards = Unrolling(compiled, None, (), relevant, formula=self.formula)
 
@@ -118,10 +119,10 @@ class PlanSolver:
 
     def _require_staying(self, afterwards: Unrolling, steps: int) -> None:
         """Add clauses by which the first `steps` steps after any plan stay in the target."""
-        required = len(afterwards.flips)
         afterwards.extend_to(steps)
-        for time in range(required + 1, steps + 1):
+        for time in range(self._steps_that_stay + 1, steps + 1):
             self.formula.add([afterwards.holds_any(time, self.endpoints.targets)])
+            self._steps_that_stay = time
 
     def plan(self, uncontrolled: frozenset[int]) -> Flips | None:
         """A plan of up to `steps` steps that flips no node of `uncontrolled`, if there is one."""

@@ -34,6 +34,8 @@ _PATIENCE = 700_000
 _HEAD_START = 100_000
 # Between far states, a short holding does better than a long one, which chaos spoils.
 _SHORT_HORIZON = 2
+# No run is simulated for longer, so that each piece of work is small whatever the limit on steps.
+_LONG_HORIZON = 300
 # Of the two horizons, the one that is behind gets one part in this many of the work.
 _PARTS = 8
 # Gates times journeys beyond which a simulation would take too much memory.
@@ -129,7 +131,7 @@ class Guesses:
             horizon: HoldingSearch(
                 compiled, simulator, journeys, horizon, self._constraints, self._seed
             )
-            for horizon in (self._steps, min(self._steps, _SHORT_HORIZON))
+            for horizon in (min(self._steps, _LONG_HORIZON), min(self._steps, _SHORT_HORIZON))
         }
         offered_cost = float("inf")
         while True:

@@ -10,7 +10,7 @@ from itertools import permutations
 from typing import Any
 
 from ..engines.compiled import CompiledNetwork
-from ..engines.findings import Alternative, Finding, Links, Signals, Solution
+from ..engines.findings import Alternative, Bound, Finding, Links, Signals, Solution
 from ..engines.sat import Formula, Pause
 from ..engines.search import Blocked, Search, minimum_sets
 from ..errors import Impossible, InputError, Undecided, listing
@@ -359,6 +359,8 @@ def _link_task(
         shorten(nodes)
         return
     search = Search(oracle, constraints, report, seed)
+    if journeys:  # No attractor is left without a signal.
+        search.learn(Bound(constraints.least_cost()))
     try:
         best = guesses.run_beside(search)
     except Blocked as blocked:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from ..engines.compiled import CompiledNetwork
-from ..engines.findings import Alternative, Finding, Refusal, Signals, Solution
+from ..engines.findings import Alternative, Bound, Finding, Refusal, Signals, Solution
 from ..engines.search import Blocked, Search, minimum_sets
 from ..engines.table_choice import TableChoice
 from ..errors import Impossible
@@ -16,7 +17,7 @@ from ..model.constraints import Constraints
 from ..model.encodings import or_about_encoding
 from ..model.formats import load
 from ..model.kinds import Verb
-from ..model.network import Network
+from ..model.network import Network, dynamics_of
 from ..model.nodes import species_at
 from ..model.numbers import optional_number, whole_number
 from ..model.plan import Plan
@@ -37,6 +38,8 @@ if TYPE_CHECKING:
 
 # More turns more refusals "within these steps" into "never", and delays the others.
 _PROOF_EFFORT = 4
+# With more steps than this, the run without signals is left to the solver.
+_LONGEST_FREE_RUN = 1000
 
 
 @or_about_encoding
@@ -204,6 +207,8 @@ def _reprogram_task(
         channel.report(Signals(nodes, flips, "exact", shortest=True, fewest_flips=True))
 
     search = Search(solver, constraints, report, seed)
+    if _needs_control(network, endpoints, steps):  # SAT can take long to show even this.
+        search.learn(Bound(constraints.least_cost()))
     try:
         best = guesses.run_beside(search, head_start=choice.goes_first)
     except Blocked as blocked:
@@ -215,6 +220,14 @@ def _reprogram_task(
         if isinstance(listed, Alternative) and listed.nodes != best.nodes:
             polish(listed.nodes)
         channel.report(listed)
+
+
+def _needs_control(network: Network, endpoints: Endpoints, steps: int) -> bool:
+    """Whether the run without signals is seen to miss the target. False proves nothing."""
+    if steps > _LONGEST_FREE_RUN:
+        return False
+    run = islice(dynamics_of(network).free_run(endpoints.initial), steps + 1)
+    return not any(map(endpoints.ends_in, run))
 
 
 def _table_planner(

@@ -199,3 +199,16 @@ def test_forged_claims_about_a_table_are_refuted():
 
     too_soon = {"question": true["question"] | {"steps": 2}}
     assert "controls the network" in refuted(too_soon)
+
+
+def test_a_witness_cannot_hide_behind_the_values_of_helpers():
+    network = bnctrl.load("y <- 1\nx:2 <- y\n", format="mnet")
+    forged = bnctrl.check(network, []).to_json()
+    start = dict.fromkeys(network.nodes, 0)
+    after_one_update = start | {"y": 1}
+    ends = [start | {"x_b2?": 0}, after_one_update | {"x_b2": 1, "x_b2?": 0}]
+    reason = {"kind": "table", "within_steps": False}
+    forged |= {"core": list(start), "witness": [start, after_one_update]}
+    forged["evidence"] = {"cores": [reason], "core_nodes": [list(start)], "ends": ends}
+    claims = bnctrl.verify(network, forged | {"digest": digest_of(forged)}).claims
+    assert claims[-1][1:] == ("refuted", "its goal is reached")

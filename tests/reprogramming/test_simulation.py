@@ -1,6 +1,7 @@
 """First answers by simulation."""
 
 import random
+from itertools import count
 from types import SimpleNamespace
 
 import networkx as nx
@@ -14,6 +15,7 @@ from bnctrl_plugin.engines.lanes import LaneSimulator, as_columns, as_lanes
 from bnctrl_plugin.engines.search import Search
 from bnctrl_plugin.model.constraints import Constraints
 from bnctrl_plugin.planning.endpoints import Endpoints
+from bnctrl_plugin.planning.solver import PlanSolver
 from bnctrl_plugin.reprogramming.guesses import Guesses
 from bnctrl_plugin.runtime import run as run_module
 from tests.brute_force import random_model, seeds, threshold_model
@@ -100,3 +102,33 @@ def test_a_few_voters_turn_a_scale_free_network(verb, monkeypatch):
     for plan in plans:
         assert (len(plan.nodes), plan.method) == (sizes[-1], "simulation")
         assert end_of(plan) == plan.target
+
+
+def test_a_solver_that_is_cut_off_at_any_pause_answers_the_next_question():
+    """Unless `armed` is cleared, a delay line turns `ok` off, so staying has to be refined."""
+    rules = {"a": "armed", "b": "a", "c": "b", "ok": "ok & !c", "armed": "armed"}
+    compiled = CompiledNetwork(bnctrl.load(rules))
+    endpoints = Endpoints(bytes([0, 0, 0, 1, 1]), ({3: 1},), stay=True)
+    for cut_at in count():
+        pauses = count()
+
+        def pause(work, pauses=pauses, cut_at=cut_at):
+            number = next(pauses)
+            assert number < 1000, "the refinement makes no progress"
+            if number == cut_at:
+                raise InterruptedError
+
+        solver = PlanSolver(compiled, endpoints, 2, range(5), pause=pause)
+        try:
+            solver.plan(frozenset(range(5)))
+            break
+        except InterruptedError:
+            assert solver.plan(frozenset(range(5))) is None
+    assert cut_at > 5
+
+
+def test_a_huge_limit_on_steps_is_not_simulated():
+    names = [f"x{node}" for node in range(8)]
+    rules = {name: bnctrl.Majority([x for x in names if x != name]) for name in names}
+    plan = bnctrl.reprogram(rules, "*=0", "*=1", steps=10**12)
+    assert (len(plan.nodes), plan.optimal) == (4, True)
