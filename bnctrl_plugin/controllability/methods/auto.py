@@ -35,7 +35,7 @@ _LARGEST_SEARCHED = 5000
 
 # The work of annealing the forest, in about microseconds. No answer's truth depends on it.
 # Its first turn has so much for each node, up to a total that only very large networks exceed.
-_ANNEALING_PER_NODE = 20_000
+_ANNEALING_PER_NODE = 25_000
 _MOST_ANNEALING = 8_000_000
 _LEAST_ANNEALING_PER_NODE = 200
 # A later turn has so much for each new core, which is about a quarter of the time.

@@ -32,8 +32,8 @@ from .forest.method import has_large_cores
 # These say when a sparse network turns to the table. No answer's truth depends on them.
 _CORES_WORTH_NUMPY = 100
 _STATES_PER_CORE = 1 << 13
-# In a larger network with large cores, the oracle seldom proves more than a forest does.
-_LARGEST_THINNED = 250
+# In a larger network, thinning saves a few per cent, but `verify` may then not finish on the set.
+_LARGEST_THINNED = 100
 
 
 def plan_search(problem: SteeringProblem, goal: dict[int, int]) -> ShortestPlan:
