@@ -11,7 +11,7 @@ from pathlib import Path
 
 import bnctrl_plugin as bnctrl
 
-from . import fates, interventions, peers, published, reading, studies, synthetic
+from . import fates, interventions, peers, published, reading, studies, synthetic, threshold
 from .tables import Row, markdown
 
 # A part names what it needs as its parameters: `folder`, `seconds` or `results`.
@@ -26,6 +26,12 @@ CLAIMS: dict[str, dict[str, Part]] = {
         "first-answer": synthetic.first_answer,
         "open-question": synthetic.open_question,
         "xor-steering": peers.xor_steering,
+    },
+    "Threshold networks": {
+        "families": threshold.families,
+        "dense": threshold.dense,
+        "layered": threshold.layered,
+        "consensus": threshold.consensus,
     },
     "Deciding a set, beside other tools": {
         "cana": peers.cana,

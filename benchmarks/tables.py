@@ -1,4 +1,4 @@
-"""The three kinds of row that a benchmark measures, and their Markdown tables."""
+"""The kinds of row that a benchmark measures, and their Markdown tables."""
 
 from __future__ import annotations
 
@@ -61,7 +61,42 @@ class Growth(NamedTuple):
         }
 
 
-Row = Reach | Race | Growth
+class Bounds(NamedTuple):
+    """For each number of nodes, the lower and the upper bound on the fewest control nodes."""
+
+    family: str
+    ranges: dict[int, tuple[float, float]]
+
+    def cells(self) -> dict[str, str]:
+        by_size = {f"{size:,} nodes": _range(*ends) for size, ends in self.ranges.items()}
+        return {"Family": self.family} | by_size
+
+
+class Consensus(NamedTuple):
+    """From all 0 to all 1: the bounds of `reprogram`, beside a target set and its steps.
+
+    Where those are more than the default, `reprogram` is also given as many.
+    """
+
+    family: str
+    size: int
+    ours: tuple[float, float]
+    target_set: int
+    steps: int
+    ours_in_those: float | None
+
+    def cells(self) -> dict[str, str]:
+        return {
+            "Family": self.family,
+            "Nodes": f"{self.size:,}",
+            "`reprogram`, within 20 steps": _range(*self.ours),
+            "TSS": f"{self.target_set:,}",
+            "Steps of TSS": f"{self.steps:,}",
+            "`reprogram`, within those": f"{self.ours_in_those or ''}",
+        }
+
+
+Row = Reach | Race | Growth | Bounds | Consensus
 
 
 def share(done: int, total: int, missing: Sequence[str] = ()) -> str:
@@ -81,6 +116,10 @@ def markdown(rows: Iterable[Row]) -> Iterator[str]:
             header = list(cells)
             yield f"\n| {' | '.join(header)} |\n{'|---' * len(header)}|"
         yield f"| {' | '.join(cells.values())} |"
+
+
+def _range(lower: float, upper: float) -> str:
+    return f"**{upper:,}**" if lower == upper else f"{lower:,} to {upper:,}"
 
 
 def _rounded(number: float) -> str:
