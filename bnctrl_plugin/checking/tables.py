@@ -105,7 +105,11 @@ class _StateGraph:
             length += 1
         return is_reached
 
-    def is_reached_by_all(self, pattern: int) -> bool:
+    def is_strongly_connected(self) -> bool:
+        """Whether every pattern reaches the pattern 0, and is reached from it."""
+        return self._is_reached_by_all(0) and bool(self.reached_from(0).all())
+
+    def _is_reached_by_all(self, pattern: int) -> bool:
         """Whether a path leads from every pattern to this one."""
         has_path = np.zeros(self.size, bool)
         has_path[pattern] = True
@@ -156,8 +160,7 @@ def check_by_table(network: Network, uncontrolled: set[str], steps: int | None) 
     """
     graph = _StateGraph(network, uncontrolled)
     if steps is None:
-        is_connected = graph.is_reached_by_all(0) and graph.reached_from(0).all()
-        expect(is_connected, "some state is not reached")
+        expect(graph.is_strongly_connected(), "some state is not reached")
         return
 
     patterns = np.arange(graph.size)
@@ -170,7 +173,7 @@ def check_by_table(network: Network, uncontrolled: set[str], steps: int | None) 
 
     # With no control node the start itself counts, which saves one step on the one long cycle.
     if len(uncontrolled) == len(network):
-        expect(graph.is_reached_by_all(0) and graph.reached_from(0).all(), "it is not one cycle")
+        expect(graph.is_strongly_connected(), "it is not one cycle")
         expect(steps + 1 >= graph.size, "some state is not reached in time")
         return
 

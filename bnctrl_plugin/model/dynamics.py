@@ -76,14 +76,20 @@ class Dynamics:
 
     def flips_for(self, initial: bytes, writes: Iterable[Mapping[int, int]]) -> list[list[int]]:
         """The signals that overwrite nodes with the given values after each update."""
-        state, flips = initial, []
+        return [flipped for flipped, _ in self.overwritten_run(initial, writes)]
+
+    def overwritten_run(
+        self, initial: bytes, writes: Iterable[Mapping[int, int]]
+    ) -> Iterator[tuple[list[int], bytes]]:
+        """For each step of `flips_for`: the nodes that are flipped, and the state after it."""
+        state = initial
         for written in writes:
             following = bytearray(self.step(state))
-            flips.append(sorted(x for x, value in written.items() if following[x] != value))
-            for node in flips[-1]:
+            flipped = sorted(node for node, value in written.items() if following[node] != value)
+            for node in flipped:
                 following[node] ^= 1
             state = bytes(following)
-        return flips
+            yield flipped, state
 
     def free_run(self, state: bytes, held: Mapping[int, int] | None = None) -> Iterator[bytes]:
         """The states that follow without control, up to the first one that comes a second time.

@@ -25,7 +25,7 @@ from ..engines.gf2 import ones, vector
 from ..engines.state_table import States, StateTable, classes, number_of, states_within
 from ..engines.table_choice import TableChoice
 from ..errors import TooHard
-from ..model.nodes import species_of
+from ..model.nodes import nodes_of
 from .endpoints import Endpoints
 from .unrolling import Flips
 
@@ -49,10 +49,9 @@ class TablePlanner:
         self._steps = steps
         self._start = number_of(enumerate(endpoints.initial))
         network = compiled.network
-        by_species: dict[str, list[int]] = {}
-        for node, name in enumerate(network.nodes):
-            by_species.setdefault(species_of(network, name), []).append(node)
-        self._species = list(map(vector, by_species.values()))
+        self._species = [
+            vector(map(network.index, nodes_of(network, name))) for name in network.species
+        ]
 
     @cached_property
     def _table(self) -> StateTable:

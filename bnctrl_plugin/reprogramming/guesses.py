@@ -173,20 +173,17 @@ class Guesses:
 
         The plan ends as soon as it has arrived.
         """
-        dynamics = dynamics_of(self._compiled.network)
-        state = journey.initial
         flips: Flips = []
-        for time, written in enumerate(writes, 1):
+        if self._has_arrived(journey, journey.initial):
+            return flips
+        *earlier, last = writes or [{}]
+        with_target = [*earlier, {**last, **journey.targets[0]}]
+        dynamics = dynamics_of(self._compiled.network)
+        for flipped, state in dynamics.overwritten_run(journey.initial, with_target):
+            flips.append(flipped)
             if self._has_arrived(journey, state):
                 return flips
-            if time == len(writes):
-                written = {**written, **journey.targets[0]}
-            updated = bytearray(dynamics.step(state))
-            flips.append(sorted(node for node in written if updated[node] != written[node]))
-            for node in flips[-1]:
-                updated[node] ^= 1
-            state = bytes(updated)
-        return flips if self._has_arrived(journey, state) else None
+        return None
 
     def _has_arrived(self, journey: Endpoints, state: bytes) -> bool:
         if not (journey.ends_in(state) and journey.stay):

@@ -325,8 +325,9 @@ def _link_task(
 ) -> None:
     """Reports the plans on `nodes`, or on each better set, and then shorter plans."""
     compiled = CompiledNetwork(network)
+    targets = [tuple(dict(enumerate(state)) for state in cycle) for cycle in cycles]
     journeys = {
-        (start, end): Endpoints(cycles[start][0], tuple(dict(enumerate(x)) for x in cycles[end]))
+        (start, end): Endpoints(cycles[start][0], targets[end])
         for start, end in permutations(range(len(cycles)), 2)
     }
     guesses = Guesses(compiled, list(journeys.values()), steps, constraints, seed)
