@@ -141,6 +141,7 @@ def dense(seconds: float, results: Path) -> Iterator[Row]:
             yield Reach(work, f"left at {found['lower_bound']} to {found['cost']}")
             continue
         checked, taken = timed(partial(bnctrl.verify, model, answer, time_limit=seconds))
+        assert checked.valid is not False, checked
         verdict = f"confirms it in {taken:.1f} s" if checked.valid else "does not finish"
         result = f"{found['cost']}, in {used.gigabytes:.2f} GB; `verify` {verdict}"
         yield Reach(work, result, used.seconds)

@@ -169,7 +169,7 @@ def check_by_table(network: Network, uncontrolled: set[str], steps: int | None) 
     for chain in graded(network).values():
         if chain[0] in uncontrolled:
             for below, above in pairwise(chain):
-                asked = asked[asked >> digit_of[below] & 1 >= asked >> digit_of[above] & 1]
+                asked = asked[(asked >> digit_of[below] & 1) >= (asked >> digit_of[above] & 1)]
 
     # With no control node the start itself counts, which saves one step on the one long cycle.
     if len(uncontrolled) == len(network):

@@ -170,7 +170,8 @@ def check(
     net
         A network, or anything that `load` reads.
     nodes
-        The control nodes. Those of a `Selection` bring their proof, which is checked again.
+        The control nodes. Those of a `Selection` bring any forest that proved them, which is
+        checked again.
     method
         "auto" tries structural proofs first, "exact" skips them, and "span" insists on an XOR or
         affine network.

@@ -64,7 +64,7 @@ class Selection(Optimum):
         The network that the answer is about.
     nodes
         The control nodes. A species with levels has all of its nodes here. Given to `check` or
-        `steer` as they are, they bring their proof along, which saves finding it again.
+        `steer` as they are, they bring any forest that proved them, which saves finding it again.
     cost
         The number of species that are chosen, or their total cost if costs were given.
     lower_bound

@@ -62,7 +62,7 @@ def steer(
         Likewise, but it may leave nodes out.
     nodes
         The control nodes, which need not control the whole network. By default `select` picks.
-        Those of a `Selection` bring their proof, from which a plan may follow without a search.
+        Those of a `Selection` bring any forest that proved them, which gives a plan at once.
     method
         The name of a synthesizer. ``bnctrl plugins`` lists them.
     encoding

@@ -247,7 +247,7 @@ class Function:
         return all(self.signs)
 
     def _unate_implicant(self, value: int, offered: Literals) -> Literals | None:
-        """Each argument has one worst value. So literals force f if they do with all others so."""
+        """Literals force a unate f if it has the value with every other argument against it."""
         point = self._best_case(value, offered)
         if self._value_at(point) != value:
             return None
@@ -277,20 +277,21 @@ class Function:
     def _implicant_by_bdd(self, value: int, offered: Literals) -> Literals | None:
         logic = diagrams()
         # The assignments, among the offered ones, under which f has the value for all the rest.
-        arguments = dict.fromkeys(argument for argument, _ in offered)
-        others = logic.cube(set(range(self.arity)) - arguments.keys())
+        arguments = list(dict.fromkeys(argument for argument, _ in offered))
+        others = logic.cube(set(range(self.arity)) - set(arguments))
         forcing = (self.bdd if value else ~self.bdd).forall(others)
         allowed = logic.pattern({x: bit for x, bit in offered if (x, 1 - bit) not in offered})
         if not (forcing & allowed).satisfiable():
             return None
-        for argument in reversed(list(arguments)):
+        needed = set()
+        for argument in reversed(arguments):
             without = forcing.forall(logic.cube([argument]))
             if (without & allowed).satisfiable():
                 forcing = without
             else:
-                arguments[argument] = True
+                needed.add(argument)
         values = pick(forcing & allowed)
-        return tuple((x, values[x]) for x, is_needed in arguments.items() if is_needed)
+        return tuple((argument, values[argument]) for argument in arguments if argument in needed)
 
 
 class Opaque(Function):

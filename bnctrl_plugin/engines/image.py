@@ -85,7 +85,7 @@ class Image:
         # into "is in the set": a set passes without the node whether the node agrees or not.
         block_length = min(len(self._words), 1 << (_NODES_IN_BLOCK - _NODES_IN_WORD))
         blocks = self._words.reshape(-1, block_length)
-        flips = ~state >> _NODES_IN_WORD & len(self._words) - 1
+        flips = (~state >> _NODES_IN_WORD) & (len(self._words) - 1)
         block_flips, word_flips = divmod(flips, block_length)
         # numpy is quick only on long runs of words. So a block is a matrix, which is transformed
         # along its columns, and then transposed and transformed along them again.

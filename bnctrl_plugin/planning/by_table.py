@@ -155,7 +155,7 @@ class TablePlanner:
                 )
                 total = np.where(is_in_next_layer, to_come[following], _NEVER)
             for nodes in self._species:  # To set a species is one flip, however many nodes change.
-                total += signals & nodes != 0
+                total += (signals & nodes) != 0
             state = int(choices[np.argmin(total)])
             plan.append(sorted(ones(state ^ updated)))
         return plan

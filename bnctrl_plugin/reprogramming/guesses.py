@@ -32,7 +32,7 @@ _MOST_TIMES_SOLVER = 4
 _PATIENCE = 700_000
 # What simulation gets before a solver that takes no turns.
 _HEAD_START = 100_000
-# Between far states, a short holding does better than a long one, which chaos spoils.
+# Between unrelated states, a short holding does better than a long one, which chaos spoils.
 _SHORT_HORIZON = 2
 # No run is simulated for longer, so that each piece of work is small whatever the limit on steps.
 _LONG_HORIZON = 300
@@ -40,6 +40,7 @@ _LONG_HORIZON = 300
 _PARTS = 8
 # Gates times journeys beyond which a simulation would take too much memory.
 _MOST_GATES = 5_000_000
+# The steps for which an orbit is followed to see that it stays in the target.
 _LONGEST_ORBIT = 1000
 
 

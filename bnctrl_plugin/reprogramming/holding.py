@@ -124,7 +124,7 @@ class HoldingSearch:
         if len(good) > 1:
             self._make_some_of(_Moves(moves.nodes[good], moves.roles[good]))
             return
-        # Nothing is better, so take any move that costs no more, to get off the plateau's edge.
+        # Take the one better move. If there is none, any that costs no more crosses the plateau.
         sideways = good if len(good) else np.flatnonzero(costs <= self.cost)
         if len(sideways):
             self._move_to(self._rng.choice(sideways), roles, scores, costs)

@@ -416,7 +416,9 @@ class LinkOracle:
         return []
 
     def _given(self, pair: Pair) -> list[int]:
-        (starts_there, _), (_, ends_there) = (self._ends[attractor] for attractor in pair)
+        start, end = pair
+        starts_there, _ = self._ends[start]
+        _, ends_there = self._ends[end]
         return [starts_there, ends_there]
 
     def _links(self, pair: Pair, uncontrolled: frozenset[int]) -> bool:

@@ -136,7 +136,7 @@ class TableDecider:
         is_level = np.ones(len(patterns), bool)
         for chain in species:
             for below, above in pairwise(chain):
-                is_level &= patterns >> below & 1 >= patterns >> above & 1
+                is_level &= (patterns >> below & 1) >= (patterns >> above & 1)
         asked = np.flatnonzero(is_level)
 
         edges = self._edges(patterns, uncontrolled)
@@ -144,10 +144,12 @@ class TableDecider:
             goals = asked[first : first + 64]
             all_goals = (1 << len(goals)) - 1
             within_reach = _goals_within(edges, goals, steps - 1)[asked]
-            for place in np.flatnonzero(within_reach != np.uint64(all_goals))[:1]:
-                origin = patterns[asked[place]]
-                goal = patterns[goals[next(ones(all_goals ^ int(within_reach[place])))]]
-                start = int(np.argmax(table.successor & uncontrolled == origin))
+            failing = np.flatnonzero(within_reach != np.uint64(all_goals))
+            if len(failing):
+                origin = patterns[asked[failing[0]]]
+                missed_goals = all_goals ^ int(within_reach[failing[0]])
+                goal = patterns[goals[max(ones(missed_goals))]]
+                start = int(np.argmax((table.successor & uncontrolled) == origin))
                 return self._refutation(start, int(goal), nodes)
         return None
 

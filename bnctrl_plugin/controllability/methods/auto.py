@@ -54,8 +54,7 @@ class Auto:
         """A cheapest control set. Raises Blocked if every control set holds an excluded node."""
         wanted = problem.constraints
         # These sets are the answer if a limit comes early, or if the network is too large to
-        # search. On 3,000 majority nodes, the set after four seconds has 1,610 nodes with them and
-        # all without.
+        # search. Without them, a large network would be left with every node controlled.
         with suppress(NotApplicable):
             problem.offer(Layered().select(problem))
         annealing = _Annealing(problem)

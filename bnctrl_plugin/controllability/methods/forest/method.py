@@ -29,7 +29,7 @@ def has_large_cores(compiled: CompiledNetwork) -> bool:
 
     A rule is *canalyzing* if one input alone can force it. Nearly all rules of published models
     are, and two or three such rules that share an input already make a core. Most threshold rules
-    are not, and their cores have dozens of nodes.
+    are not, and their cores are large.
     """
     others = sum(not function.is_canalyzing for function in compiled.functions)
     return others >= _SHARE_NOT_CANALYZING * compiled.size
