@@ -7,12 +7,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from bnctrl_plugin.errors import InputError, listing, notify
-from bnctrl_plugin.model.circuit import keep
-from bnctrl_plugin.model.completions import checked_unknown_rules
-from bnctrl_plugin.model.formats import import_extra
-from bnctrl_plugin.model.network import Network
-from bnctrl_plugin.model.rule import Rule
-from bnctrl_plugin.model.unknown import Outline, Regulation, Unknown
+from bnctrl_plugin.model.networks.completions import checked_unknown_rules
+from bnctrl_plugin.model.networks.formats import import_extra
+from bnctrl_plugin.model.networks.network import Network
+from bnctrl_plugin.model.rules.circuit import keep
+from bnctrl_plugin.model.rules.rule import Rule
+from bnctrl_plugin.model.rules.unknown import Outline, Regulation, Unknown
 
 from .limits import check_node_count
 from .names import name_comments, names_in_comments, names_in_tags, plain_names, restored, unused

@@ -8,8 +8,8 @@ from functools import reduce
 from math import floor, lcm
 
 from bnctrl_plugin.errors import InputError
-from bnctrl_plugin.model.circuit import FALSE, TRUE, Circuit
-from bnctrl_plugin.model.satisfy import can_be_true
+from bnctrl_plugin.model.rules.circuit import FALSE, TRUE, Circuit
+from bnctrl_plugin.model.rules.satisfy import can_be_true
 
 # A product can square the number of terms.
 _MOST_TERMS = 20_000

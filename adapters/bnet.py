@@ -8,10 +8,10 @@ from functools import partial
 
 from bnctrl_plugin.advice import option
 from bnctrl_plugin.errors import InputError, Notice, listing, notify
-from bnctrl_plugin.model.network import Network
-from bnctrl_plugin.model.numbers import exact
-from bnctrl_plugin.model.rule import Rule
-from bnctrl_plugin.model.tables import MOST_TITLE_LINES
+from bnctrl_plugin.model.networks.network import Network
+from bnctrl_plugin.model.reading.numbers import exact
+from bnctrl_plugin.model.reading.tables import MOST_TITLE_LINES
+from bnctrl_plugin.model.rules.rule import Rule
 
 from .limits import check_node_count
 from .names import name_comments, names_in_comments, plain_names, restored

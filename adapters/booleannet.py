@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 
 from bnctrl_plugin.errors import InputError, notify
-from bnctrl_plugin.model.circuit import keep
-from bnctrl_plugin.model.network import Network
+from bnctrl_plugin.model.networks.network import Network
+from bnctrl_plugin.model.rules.circuit import keep
 
 from .limits import check_node_count
 from .names import name_comments, names_in_comments, plain_names, restored

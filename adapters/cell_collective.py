@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from bnctrl_plugin.errors import InputError, listing, notify
-from bnctrl_plugin.model.network import Network
+from bnctrl_plugin.model.networks.network import Network
 
 from .limits import check_node_count
 from .text.parser import EQUATION_NAME, RuleParser

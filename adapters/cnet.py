@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 
 from bnctrl_plugin.errors import InputError, listing, notify
-from bnctrl_plugin.model.circuit import FALSE, Circuit, keep
-from bnctrl_plugin.model.network import Network
-from bnctrl_plugin.model.rule import Rule
-from bnctrl_plugin.model.satisfy import can_be_true
+from bnctrl_plugin.model.networks.network import Network
+from bnctrl_plugin.model.rules.circuit import FALSE, Circuit, keep
+from bnctrl_plugin.model.rules.rule import Rule
+from bnctrl_plugin.model.rules.satisfy import can_be_true
 
 from .limits import check_node_count
 from .names import unused

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from bnctrl_plugin.model.network import Network
-from bnctrl_plugin.model.nodes import label_of, species_in
+from bnctrl_plugin.model.networks.network import Network
+from bnctrl_plugin.model.networks.nodes import label_of, species_in
 from bnctrl_plugin.model.report import escaped
 
 _ARROWHEADS = {1: "normal", -1: "tee", 0: "diamond"}

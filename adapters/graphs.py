@@ -7,10 +7,10 @@ from typing import Any
 
 from bnctrl_plugin import registry
 from bnctrl_plugin.errors import InputError
-from bnctrl_plugin.model.circuit import keep
-from bnctrl_plugin.model.network import Network
-from bnctrl_plugin.model.numbers import exact
-from bnctrl_plugin.model.rule import Rule
+from bnctrl_plugin.model.networks.network import Network
+from bnctrl_plugin.model.reading.numbers import exact
+from bnctrl_plugin.model.rules.circuit import keep
+from bnctrl_plugin.model.rules.rule import Rule
 
 from .names import is_plain
 from .rule_dict import RuleDict

@@ -9,14 +9,14 @@ from collections.abc import Mapping, Sequence
 from itertools import accumulate
 
 from bnctrl_plugin.errors import InputError
-from bnctrl_plugin.model.circuit import FALSE, TRUE, Circuit, constant, keep
-from bnctrl_plugin.model.completions import checked_unknown_rules
-from bnctrl_plugin.model.covers import shortened
-from bnctrl_plugin.model.network import Network
-from bnctrl_plugin.model.rule import Rule
-from bnctrl_plugin.model.satisfy import can_be_true
-from bnctrl_plugin.model.unknown import Outline, Regulation
-from bnctrl_plugin.model.van_ham import stepwise
+from bnctrl_plugin.model.networks.completions import checked_unknown_rules
+from bnctrl_plugin.model.networks.network import Network
+from bnctrl_plugin.model.networks.van_ham import stepwise
+from bnctrl_plugin.model.rules.circuit import FALSE, TRUE, Circuit, constant, keep
+from bnctrl_plugin.model.rules.covers import shortened
+from bnctrl_plugin.model.rules.rule import Rule
+from bnctrl_plugin.model.rules.satisfy import can_be_true
+from bnctrl_plugin.model.rules.unknown import Outline, Regulation
 
 from .limits import MAX_LEVEL, check_node_count
 

@@ -6,13 +6,13 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from bnctrl_plugin.errors import InputError
-from bnctrl_plugin.model.circuit import Circuit
-from bnctrl_plugin.model.formats import import_extra
-from bnctrl_plugin.model.levels import levels_of
-from bnctrl_plugin.model.network import Network
-from bnctrl_plugin.model.nodes import graded, species_in
-from bnctrl_plugin.model.plan import Plan
-from bnctrl_plugin.model.rule import Rule
+from bnctrl_plugin.model.answers.plan import Plan
+from bnctrl_plugin.model.networks.formats import import_extra
+from bnctrl_plugin.model.networks.levels import levels_of
+from bnctrl_plugin.model.networks.network import Network
+from bnctrl_plugin.model.networks.nodes import graded, species_in
+from bnctrl_plugin.model.rules.circuit import Circuit
+from bnctrl_plugin.model.rules.rule import Rule
 
 from .mnet import Mnet
 from .names import names_in_tags, plain_names, restored

@@ -6,10 +6,10 @@ import re
 from collections.abc import Sequence
 
 from bnctrl_plugin.errors import InputError
-from bnctrl_plugin.model.circuit import Circuit
-from bnctrl_plugin.model.formulas import target_conditions, threshold_of
-from bnctrl_plugin.model.network import Network
-from bnctrl_plugin.model.rule import Rule
+from bnctrl_plugin.model.networks.formulas import target_conditions, threshold_of
+from bnctrl_plugin.model.networks.network import Network
+from bnctrl_plugin.model.rules.circuit import Circuit
+from bnctrl_plugin.model.rules.rule import Rule
 
 from .levels import LevelEncoder
 from .names import names_in_tags, plain_names, restored

@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 
 from bnctrl_plugin.errors import InputError, listing, notify
-from bnctrl_plugin.model.network import Network, renamed
+from bnctrl_plugin.model.networks.network import Network, renamed
 
 _PLAIN = re.compile("[A-Za-z_][A-Za-z0-9_]*")
 KEYWORDS = {

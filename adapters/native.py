@@ -8,14 +8,14 @@ from typing import Any
 
 from bnctrl_plugin import registry
 from bnctrl_plugin.errors import InputError
-from bnctrl_plugin.model.circuit import Expression
-from bnctrl_plugin.model.files import parse_json
-from bnctrl_plugin.model.kinetics import Kinetics, Odds, Rate
-from bnctrl_plugin.model.network import Network, as_encoding, changed, kinetics_of
-from bnctrl_plugin.model.numbers import exact
-from bnctrl_plugin.model.rule import Rule
-from bnctrl_plugin.model.states import State, named, read_pattern
-from bnctrl_plugin.model.unknown import Call, Outline, Regulation, Unknown
+from bnctrl_plugin.model.networks.kinetics import Kinetics, Odds, Rate
+from bnctrl_plugin.model.networks.network import Network, as_encoding, changed, kinetics_of
+from bnctrl_plugin.model.networks.states import State, named, read_pattern
+from bnctrl_plugin.model.reading.files import parse_json
+from bnctrl_plugin.model.reading.numbers import exact
+from bnctrl_plugin.model.rules.circuit import Expression
+from bnctrl_plugin.model.rules.rule import Rule
+from bnctrl_plugin.model.rules.unknown import Call, Outline, Regulation, Unknown
 
 from .limits import check_node_count
 

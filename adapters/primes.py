@@ -9,11 +9,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from bnctrl_plugin.errors import InputError
-from bnctrl_plugin.model.circuit import Circuit
-from bnctrl_plugin.model.files import parse_json
-from bnctrl_plugin.model.logic import Bits
-from bnctrl_plugin.model.network import Network
-from bnctrl_plugin.model.rule import Rule
+from bnctrl_plugin.model.networks.network import Network
+from bnctrl_plugin.model.reading.files import parse_json
+from bnctrl_plugin.model.rules.circuit import Circuit
+from bnctrl_plugin.model.rules.logic import Bits
+from bnctrl_plugin.model.rules.rule import Rule
 
 from .limits import MAX_IMPLICANTS, check_node_count
 

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from bnctrl_plugin.errors import InputError
-from bnctrl_plugin.model.circuit import constant
-from bnctrl_plugin.model.network import Network
-from bnctrl_plugin.model.rule import Rule
+from bnctrl_plugin.model.networks.network import Network
+from bnctrl_plugin.model.rules.circuit import constant
+from bnctrl_plugin.model.rules.rule import Rule
 
 from .text.parser import RuleParser
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 from bnctrl_plugin.advice import option
 from bnctrl_plugin.errors import notify
-from bnctrl_plugin.model.network import Network, changed
-from bnctrl_plugin.model.states import named, read_pattern
+from bnctrl_plugin.model.networks.network import Network, changed
+from bnctrl_plugin.model.networks.states import named, read_pattern
 
 START_NAME = "initial"
 

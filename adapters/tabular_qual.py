@@ -10,11 +10,11 @@ from itertools import islice
 from typing import NamedTuple
 
 from bnctrl_plugin.errors import InputError, listing, notify
-from bnctrl_plugin.model.circuit import TRUE, Circuit
-from bnctrl_plugin.model.network import Network
-from bnctrl_plugin.model.numbers import exact
-from bnctrl_plugin.model.rule import Rule
-from bnctrl_plugin.model.tables import MOST_TITLE_LINES, NUMBER, Line
+from bnctrl_plugin.model.networks.network import Network
+from bnctrl_plugin.model.reading.numbers import exact
+from bnctrl_plugin.model.reading.tables import MOST_TITLE_LINES, NUMBER, Line
+from bnctrl_plugin.model.rules.circuit import TRUE, Circuit
+from bnctrl_plugin.model.rules.rule import Rule
 
 from .arithmetic import COMPARISONS, Arithmetic
 from .levels import LevelEncoder, cases_conflict

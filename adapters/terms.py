@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from math import gcd
 
 from bnctrl_plugin.errors import InputError
-from bnctrl_plugin.model.logic import Logic
-from bnctrl_plugin.model.rule import Rule
+from bnctrl_plugin.model.rules.logic import Logic
+from bnctrl_plugin.model.rules.rule import Rule
 
 from .limits import MAX_WRITTEN_NAMES
 

@@ -8,8 +8,8 @@ from typing import Any, Protocol
 from .controllability.problems import SelectionProblem, SteeringProblem
 from .engines.function import Meaning
 from .interventions.problem import InterventionProblem
-from .model.network import Network
-from .model.rule import Rule
+from .model.networks.network import Network
+from .model.rules.rule import Rule
 
 __all__ = [
     "Family",

@@ -8,7 +8,7 @@ import pytest
 import bnctrl_plugin as bnctrl
 from benchmarks.intervention_peers import aeon_interventions
 from bnctrl_plugin.engines.bdd import diagrams
-from bnctrl_plugin.model.network import renamed
+from bnctrl_plugin.model.networks.network import renamed
 from tests.helpers import end_of, random_state
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnctrl_plugin.Notice")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from bnctrl_plugin.model.network import Network
+from bnctrl_plugin.model.networks.network import Network
 
 
 class Bma:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from bnctrl_plugin.errors import InputError
-from bnctrl_plugin.model.numbers import exact
+from bnctrl_plugin.model.reading.numbers import exact
 
 from ..arithmetic import Arithmetic, Number, negative, number, total
 

@@ -14,10 +14,10 @@ from fractions import Fraction
 from typing import Any
 
 from bnctrl_plugin.errors import InputError, listing, notify, suggestion
-from bnctrl_plugin.model.circuit import Circuit
-from bnctrl_plugin.model.files import parse_json
-from bnctrl_plugin.model.levels import Range, spelled
-from bnctrl_plugin.model.network import Network, with_mutations
+from bnctrl_plugin.model.networks.levels import Range, spelled
+from bnctrl_plugin.model.networks.network import Network, with_mutations
+from bnctrl_plugin.model.reading.files import parse_json
+from bnctrl_plugin.model.rules.circuit import Circuit
 
 from ..arithmetic import Arithmetic, Number, indicator, negative, number, total
 from ..levels import AeonEncoder

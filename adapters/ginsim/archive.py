@@ -5,9 +5,9 @@ from __future__ import annotations
 import io
 
 from bnctrl_plugin.errors import InputError, notify
-from bnctrl_plugin.model.levels import Range, State, node_values
-from bnctrl_plugin.model.network import Network, changed
-from bnctrl_plugin.model.nodes import nodes_of
+from bnctrl_plugin.model.networks.levels import Range, State, node_values
+from bnctrl_plugin.model.networks.network import Network, changed
+from bnctrl_plugin.model.networks.nodes import nodes_of
 
 from ..limits import MAX_UNPACKED_BYTES
 from ..xml_tree import Element, parse_xml

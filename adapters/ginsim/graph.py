@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from bnctrl_plugin.errors import InputError, listing, notify
-from bnctrl_plugin.model.circuit import FALSE, Circuit
-from bnctrl_plugin.model.network import Network
+from bnctrl_plugin.model.networks.network import Network
+from bnctrl_plugin.model.rules.circuit import FALSE, Circuit
 
 from ..levels import Cases, LevelEncoder, cases_conflict
 from ..text.parser import RuleParser

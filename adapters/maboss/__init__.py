@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from types import MappingProxyType
 
-from bnctrl_plugin.model.network import Network
+from bnctrl_plugin.model.networks.network import Network
 
 from ..text.rows import top_lines
 

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from bnctrl_plugin.errors import InputError, listing, notify
-from bnctrl_plugin.model.circuit import Circuit
-from bnctrl_plugin.model.entries import parts_of, value_entries
-from bnctrl_plugin.model.files import read_text
-from bnctrl_plugin.model.kinetics import Odds
-from bnctrl_plugin.model.numbers import exact
+from bnctrl_plugin.model.networks.kinetics import Odds
+from bnctrl_plugin.model.reading.entries import parts_of, value_entries
+from bnctrl_plugin.model.reading.files import read_text
+from bnctrl_plugin.model.reading.numbers import exact
+from bnctrl_plugin.model.rules.circuit import Circuit
 
 from ..arithmetic import Arithmetic, Number, constant_of, number
 from .syntax import Evaluation, Token, statements, tokens_of

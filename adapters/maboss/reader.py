@@ -9,10 +9,10 @@ from functools import cache
 
 from bnctrl_plugin.advice import option
 from bnctrl_plugin.errors import InputError, listing, notify
-from bnctrl_plugin.model.circuit import FALSE, TRUE, Circuit
-from bnctrl_plugin.model.kinetics import Kinetics, Rate
-from bnctrl_plugin.model.network import Network
-from bnctrl_plugin.model.rule import Rule
+from bnctrl_plugin.model.networks.kinetics import Kinetics, Rate
+from bnctrl_plugin.model.networks.network import Network
+from bnctrl_plugin.model.rules.circuit import FALSE, TRUE, Circuit
+from bnctrl_plugin.model.rules.rule import Rule
 
 from ..arithmetic import Arithmetic, Number, indicator, number
 from ..limits import check_node_count

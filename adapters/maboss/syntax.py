@@ -11,9 +11,9 @@ from itertools import groupby, product
 from typing import NamedTuple
 
 from bnctrl_plugin.errors import InputError
-from bnctrl_plugin.model.circuit import TRUE
-from bnctrl_plugin.model.numbers import exact
-from bnctrl_plugin.model.satisfy import can_be_true
+from bnctrl_plugin.model.reading.numbers import exact
+from bnctrl_plugin.model.rules.circuit import TRUE
+from bnctrl_plugin.model.rules.satisfy import can_be_true
 
 from ..arithmetic import (
     COMPARISONS,

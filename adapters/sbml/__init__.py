@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from bnctrl_plugin.model.network import Network
+from bnctrl_plugin.model.networks.network import Network
 
 from ..xml_tree import xml_root
 

@@ -11,8 +11,8 @@ from math import ceil
 from typing import NamedTuple
 
 from bnctrl_plugin.errors import InputError, notify
-from bnctrl_plugin.model.circuit import FALSE, TRUE, Circuit
-from bnctrl_plugin.model.numbers import exact
+from bnctrl_plugin.model.reading.numbers import exact
+from bnctrl_plugin.model.rules.circuit import FALSE, TRUE, Circuit
 
 from ..arithmetic import (
     COMPARISONS,

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from bnctrl_plugin.errors import InputError, listing, notify
-from bnctrl_plugin.model.circuit import Circuit
-from bnctrl_plugin.model.network import Network
-from bnctrl_plugin.model.unknown import Regulation
+from bnctrl_plugin.model.networks.network import Network
+from bnctrl_plugin.model.rules.circuit import Circuit
+from bnctrl_plugin.model.rules.unknown import Regulation
 
 from ..levels import LevelEncoder, cases_conflict
 from ..limits import MAX_LEVEL

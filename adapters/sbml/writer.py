@@ -9,11 +9,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from xml.sax.saxutils import quoteattr
 
 from bnctrl_plugin.errors import listing, notify
-from bnctrl_plugin.model.formulas import target_conditions, threshold_of
-from bnctrl_plugin.model.levels import range_of
-from bnctrl_plugin.model.network import Network
-from bnctrl_plugin.model.nodes import graded, label_of, nodes_of, species_in
-from bnctrl_plugin.model.rule import Rule
+from bnctrl_plugin.model.networks.formulas import target_conditions, threshold_of
+from bnctrl_plugin.model.networks.levels import range_of
+from bnctrl_plugin.model.networks.network import Network
+from bnctrl_plugin.model.networks.nodes import graded, label_of, nodes_of, species_in
+from bnctrl_plugin.model.rules.rule import Rule
 
 from ..names import KEYWORDS, plain_names, unused
 from ..terms import Term, spell, term_of

@@ -6,8 +6,8 @@ import re
 from collections.abc import Collection
 
 from bnctrl_plugin.errors import InputError
-from bnctrl_plugin.model.circuit import Expression
-from bnctrl_plugin.model.unknown import Call
+from bnctrl_plugin.model.rules.circuit import Expression
+from bnctrl_plugin.model.rules.unknown import Call
 
 from .parser import RuleParser
 from .rows import Row

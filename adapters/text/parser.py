@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import islice, pairwise
 
 from bnctrl_plugin.errors import InputError, notify
-from bnctrl_plugin.model.circuit import FALSE, TRUE, Circuit, Expression
+from bnctrl_plugin.model.rules.circuit import FALSE, TRUE, Circuit, Expression
 
 from ..limits import MAX_NESTING
 

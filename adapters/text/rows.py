@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from bnctrl_plugin.advice import option
 from bnctrl_plugin.errors import InputError
-from bnctrl_plugin.model.rule import Rule
+from bnctrl_plugin.model.rules.rule import Rule
 
 from ..limits import check_node_count
 from .parser import RuleParser

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from bnctrl_plugin.errors import listing, notify
-from bnctrl_plugin.model.network import Network
+from bnctrl_plugin.model.networks.network import Network
 
 from ..terms import Term, spell, term_of
 

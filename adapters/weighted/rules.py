@@ -9,12 +9,12 @@ from typing import Any
 
 from bnctrl_plugin.advice import option
 from bnctrl_plugin.errors import InputError, listing, notify
-from bnctrl_plugin.model.entries import table_entries
-from bnctrl_plugin.model.files import display_name, read_text
-from bnctrl_plugin.model.network import Network
-from bnctrl_plugin.model.numbers import exact
-from bnctrl_plugin.model.tables import NUMBER
-from bnctrl_plugin.model.threshold import Threshold
+from bnctrl_plugin.model.networks.network import Network
+from bnctrl_plugin.model.reading.entries import table_entries
+from bnctrl_plugin.model.reading.files import display_name, read_text
+from bnctrl_plugin.model.reading.numbers import exact
+from bnctrl_plugin.model.reading.tables import NUMBER
+from bnctrl_plugin.model.rules.threshold import Threshold
 
 from ..limits import check_node_count
 

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable
 from typing import Any, Literal
 
-from ..model.files import PathLike
+from ..model.reading.files import PathLike
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits, processors
 from .dispatch import run_batch
 

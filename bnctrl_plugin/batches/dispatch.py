@@ -19,12 +19,12 @@ from typing import Any, NamedTuple
 
 from .. import advice, registry
 from ..errors import InputError, Notice, listing, notify
-from ..model.entries import FileText, Several
-from ..model.files import PathLike, read_bytes, read_json, read_text
-from ..model.formats import READER_OPTIONS, FileContent, import_extra, readers
 from ..model.kinds import Stop
-from ..model.records import table_text
-from ..model.scenarios import model_files
+from ..model.networks.formats import READER_OPTIONS, FileContent, import_extra, readers
+from ..model.questions.scenario_table import model_files
+from ..model.reading.entries import FileText, Several
+from ..model.reading.files import PathLike, read_bytes, read_json, read_text
+from ..model.reading.records import table_text
 from ..runtime.run import Limits, Stopped, run
 from .row import VERBS, row_task
 from .table import COLUMNS, TABLE_FORMAT, BatchTable, Row, as_cell

@@ -20,10 +20,10 @@ from ..interventions.result import Intervention
 from ..long_run.attractors import attractors
 from ..long_run.results import Attractors
 from ..long_run.simulate import Simulation, simulate
-from ..model.answer import Optimum
-from ..model.formats import FileContent, load, taken_for_reading
+from ..model.answers.answer import Optimum
+from ..model.answers.result import Result, share_text
 from ..model.kinds import Stop, Verb
-from ..model.result import Result, share_text
+from ..model.networks.formats import FileContent, load, taken_for_reading
 from ..reprogramming.link import link
 from ..reprogramming.reprogram import reprogram
 from ..runtime.child import Channel

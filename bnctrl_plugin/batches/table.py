@@ -15,9 +15,16 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..model.files import PathLike, csv_text, decode, read_bytes, read_text, write_atomically
 from ..model.kinds import Update, Verb
-from ..model.levels import Range
+from ..model.networks.levels import Range
+from ..model.reading.files import (
+    PathLike,
+    csv_text,
+    decode,
+    read_bytes,
+    read_text,
+    write_atomically,
+)
 from ..model.report import printable
 
 TABLE_FORMAT = "bnctrl-batch/2"

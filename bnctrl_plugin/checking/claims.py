@@ -19,11 +19,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ..model.certificate import RESULT_FORMAT, digest_of, is_refusal, saved_question
+from ..model.answers.certificate import RESULT_FORMAT, digest_of, is_refusal, saved_question
 from ..model.kinds import Verb
-from ..model.network import Network
-from ..model.nodes import species_in
-from ..model.question import Question
+from ..model.networks.network import Network
+from ..model.networks.nodes import species_in
+from ..model.questions.question import Question
 from .hold_claims import intervention_claims
 from .run_claims import attractor_claims, link_claims
 from .set_claims import pinning_claims, selection_claims, verdict_claims

@@ -52,10 +52,10 @@ from collections.abc import Collection, Mapping
 from functools import cache
 from typing import Any
 
-from ..model.encodings import Relaxed
 from ..model.kinds import ProofKind
-from ..model.network import Network
-from ..model.rule import Rule
+from ..model.networks.encodings import Relaxed
+from ..model.networks.network import Network
+from ..model.rules.rule import Rule
 from .reduction import check_reduction
 from .solvers import Clauses, signed, value_of
 from .span import AffineUpdate

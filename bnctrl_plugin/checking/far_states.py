@@ -19,9 +19,9 @@ from typing import Any
 
 import numpy as np
 
-from ..model.logic import Bits
-from ..model.network import Network
-from ..model.satisfy import truth_table
+from ..model.networks.network import Network
+from ..model.rules.logic import Bits
+from ..model.rules.satisfy import truth_table
 from .least_cost import Clause
 from .tables import successors
 

@@ -21,7 +21,7 @@ The search claims its floor from these same subspaces, and for all sizes. So a f
 not prove is refuted. A higher bound may rest on counterexamples of one mode, which are not saved.
 It is confirmed if the subspaces happen to prove it, and is otherwise not checked.
 
-Trusted are the solvers, and `model.actions` for the allowed actions, for their effect in a
+Trusted are the solvers, and `model.questions.actions` for the allowed actions, for their effect in a
 scenario, and for the part of a network that can affect its target.
 """
 
@@ -31,12 +31,18 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any
 
-from ..model.actions import Action, effect_on, offered_actions, relevant_part, required_actions
-from ..model.completions import parametrised
 from ..model.kinds import Update
-from ..model.network import Network
-from ..model.question import Question
-from ..model.states import State
+from ..model.networks.completions import parametrised
+from ..model.networks.network import Network
+from ..model.networks.states import State
+from ..model.questions.actions import (
+    Action,
+    effect_on,
+    offered_actions,
+    relevant_part,
+    required_actions,
+)
+from ..model.questions.question import Question
 from .holds import Hold, counterexamples
 from .least_cost import Clause, Wish, costs_at_least
 from .listed_holds import Listed

@@ -21,12 +21,12 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from ..errors import listing
-from ..model.actions import effect_on
 from ..model.kinds import EscapeKind, Update
-from ..model.levels import spelled
-from ..model.question import Question
-from ..model.scenario import Scenario
-from ..model.states import State
+from ..model.networks.levels import spelled
+from ..model.networks.states import State
+from ..model.questions.actions import effect_on
+from ..model.questions.question import Question
+from ..model.questions.scenario import Scenario
 from .hold_bounds import search_claims
 from .holds import check_chain, check_trapped, checked_completion
 from .listed_holds import Listed, listed_interventions

@@ -22,7 +22,7 @@ A trap space proves that holds fail
 
 Unknown rules come as a network with *parameters*, whose values choose a completion. SAT leaves
 the parameters free, so a rule counts as constant only if it is so in every completion that is left.
-Trusted are the rule evaluator, the SAT solver and `model.completions`.
+Trusted are the rule evaluator, the SAT solver and `model.networks.completions`.
 """
 
 from __future__ import annotations
@@ -30,11 +30,11 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator
 from typing import Any, NamedTuple
 
-from ..model.completions import Parametrised, parametrised
-from ..model.formulas import rule_texts
-from ..model.network import Network
-from ..model.rule import Rule
-from ..model.states import State
+from ..model.networks.completions import Parametrised, parametrised
+from ..model.networks.formulas import rule_texts
+from ..model.networks.network import Network
+from ..model.networks.states import State
+from ..model.rules.rule import Rule
 from .solvers import Clauses, value_of
 from .verdicts import NotChecked, expect
 

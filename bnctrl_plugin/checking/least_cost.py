@@ -37,7 +37,7 @@ from itertools import pairwise
 from math import inf
 from typing import Any, NamedTuple
 
-from ..model.network import Network
+from ..model.networks.network import Network
 from .solvers import SOLVER, Clauses
 
 # Both constants trade the size of the formula against time. No verdict depends on them.

@@ -10,11 +10,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..model.actions import action_names, combined
-from ..model.levels import completed
-from ..model.nodes import species_in
-from ..model.question import Question
-from ..model.states import State
+from ..model.networks.levels import completed
+from ..model.networks.nodes import species_in
+from ..model.networks.states import State
+from ..model.questions.actions import action_names, combined
+from ..model.questions.question import Question
 from .verdicts import expect
 
 

@@ -22,7 +22,7 @@ table
 Each function proves its obstacle with every node outside the core free after each step. A reason
 that is wrong fails that proof, so it cannot make a core of a set that is none. Trusted are the rule
 evaluator, the SAT solver, numpy for a table and the BDD library for affine rules. For a model with
-levels, so is the argument of `model.encodings.Relaxed`: its Boolean network, with helpers, has the
+levels, so is the argument of `model.networks.encodings.Relaxed`: its Boolean network, with helpers, has the
 same control sets.
 """
 
@@ -34,12 +34,12 @@ from dataclasses import replace
 from math import inf
 from typing import Any
 
-from ..model.encodings import Relaxed
 from ..model.kinds import CoreKind
-from ..model.levels import stands_for_levels
-from ..model.network import Network
-from ..model.nodes import all_nodes, species_in
-from ..model.states import State
+from ..model.networks.encodings import Relaxed
+from ..model.networks.levels import stands_for_levels
+from ..model.networks.network import Network
+from ..model.networks.nodes import all_nodes, species_in
+from ..model.networks.states import State
 from .solvers import Clauses, signed, value_of
 from .span import AffineUpdate, Span
 from .verdicts import NotChecked, Refuted, expect, expect_state

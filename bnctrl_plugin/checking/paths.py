@@ -17,9 +17,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..model.kinds import Update
-from ..model.levels import stands_for_levels
-from ..model.network import Network
-from ..model.states import State
+from ..model.networks.levels import stands_for_levels
+from ..model.networks.network import Network
+from ..model.networks.states import State
 from .solvers import Clauses
 from .verdicts import expect, expect_state
 

@@ -22,8 +22,8 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from ..model.network import Network
-from ..model.states import State
+from ..model.networks.network import Network
+from ..model.networks.states import State
 from .solvers import Clauses, value_of
 from .verdicts import expect, expect_state
 

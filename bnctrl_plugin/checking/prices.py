@@ -13,8 +13,8 @@ from fractions import Fraction
 from math import ceil, gcd, lcm
 from typing import Any, Literal
 
-from ..model.nodes import species_in
-from ..model.question import Question
+from ..model.networks.nodes import species_in
+from ..model.questions.question import Question
 from .verdicts import expect
 
 

@@ -44,7 +44,7 @@ from collections.abc import Iterable, Sequence
 from math import lcm, prod
 from typing import Any, NamedTuple
 
-from ..model.network import Network
+from ..model.networks.network import Network
 from .solvers import Bdd, diagrams
 from .state_graphs import Rules, StateGraph
 from .verdicts import expect

@@ -10,7 +10,7 @@ Each is replayed on the rules, so a wrong one is refuted at its first wrong step
 
 Nothing here shows that no attractor is missing, that every pair has a plan, or that no fewer nodes
 link them. `claims` adds a claim for all that, which is not checked. Trusted are the rule evaluator,
-the replay of plans in `model.plan`, and the SAT solver for most permissive paths.
+the replay of plans in `model.answers.plan`, and the SAT solver for most permissive paths.
 """
 
 from __future__ import annotations
@@ -19,15 +19,15 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from ..model.attractor import attractor_of
+from ..model.answers.plan import fault_of
+from ..model.answers.plan_file import read_plan
 from ..model.kinds import Update
-from ..model.levels import stands_for_levels
-from ..model.network import Network
-from ..model.nodes import species_in
-from ..model.plan import fault_of
-from ..model.plan_file import read_plan
-from ..model.question import Question
-from ..model.states import State
+from ..model.networks.attractor import attractor_of
+from ..model.networks.levels import stands_for_levels
+from ..model.networks.network import Network
+from ..model.networks.nodes import species_in
+from ..model.networks.states import State
+from ..model.questions.question import Question
 from .holds import checked_completion, unsupported
 from .paths import agree, follow_path
 from .solvers import Clauses

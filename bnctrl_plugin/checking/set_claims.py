@@ -23,12 +23,12 @@ from functools import cache, partial
 from typing import Any
 
 from ..errors import listing
-from ..model.answer import no_other_set
-from ..model.encodings import Relaxed
+from ..model.answers.answer import no_other_set
 from ..model.kinds import ProofKind, Theorem, Verb
-from ..model.network import Network
-from ..model.nodes import free_nodes, graded, species_in
-from ..model.question import Question
+from ..model.networks.encodings import Relaxed
+from ..model.networks.network import Network
+from ..model.networks.nodes import free_nodes, graded, species_in
+from ..model.questions.question import Question
 from ..model.report import count
 from .control_sets import check_control_set
 from .least_cost import Clause, Wish, costs_at_least

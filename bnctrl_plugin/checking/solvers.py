@@ -1,6 +1,6 @@
 """The checker's own encodings of rules: as clauses for a SAT solver, and as BDDs.
 
-A rule builds itself from NOT, AND and XOR (see `model.logic`). `Clauses` and `Diagrams` implement
+A rule builds itself from NOT, AND and XOR (see `model.rules.logic`). `Clauses` and `Diagrams` implement
 those three operations apart from the searches' encodings, so that a mistake in an encoding cannot
 be in both. How a rule is made of those operations is shared, in `model`, and so is the BDD library.
 The SAT solver is Glucose 3, where the searches use CaDiCaL, MiniSat and Glucose 4.
@@ -16,9 +16,9 @@ from functools import cache, reduce
 from itertools import count
 from typing import Any, TypeAlias, TypeVar
 
-from ..model.logic import Logic, T
-from ..model.network import Network
-from ..model.rule import Rule
+from ..model.networks.network import Network
+from ..model.rules.logic import Logic, T
+from ..model.rules.rule import Rule
 
 SOLVER = "glucose3"
 

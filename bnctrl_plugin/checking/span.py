@@ -16,8 +16,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
-from ..model.network import Network
-from ..model.rule import Rule
+from ..model.networks.network import Network
+from ..model.rules.rule import Rule
 from .solvers import diagrams, value_of
 from .verdicts import expect
 

@@ -17,8 +17,8 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
-from ..model.network import Network
-from ..model.nodes import graded
+from ..model.networks.network import Network
+from ..model.networks.nodes import graded
 from .solvers import Bdd, diagrams, value_of
 from .verdicts import expect
 

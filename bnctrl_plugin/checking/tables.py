@@ -15,10 +15,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..model.logic import Bits
-from ..model.network import Network
-from ..model.nodes import graded
-from ..model.satisfy import truth_table
+from ..model.networks.network import Network
+from ..model.networks.nodes import graded
+from ..model.rules.logic import Bits
+from ..model.rules.satisfy import truth_table
 from .solvers import value_of
 from .verdicts import NotChecked, expect
 

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 from ..errors import AboutEncoding
-from ..model.network import Network
+from ..model.networks.network import Network
 
 # What reading evidence of the wrong shape raises. InputError is a ValueError.
 MALFORMED = (AboutEncoding, LookupError, TypeError, ValueError, AttributeError, ArithmeticError)

@@ -19,17 +19,23 @@ from typing import Any, Final, Literal, NamedTuple, overload
 
 from ..advice import option
 from ..errors import InputError, PlanFails, notify
-from ..model.certificate import RESULT_FORMAT, is_about_encoding, is_refusal, saved_mutant, verb_of
-from ..model.completions import fingerprint_of
-from ..model.files import PathLike, display_name, read_json
-from ..model.formats import load
+from ..model.answers.certificate import (
+    RESULT_FORMAT,
+    is_about_encoding,
+    is_refusal,
+    saved_mutant,
+    verb_of,
+)
+from ..model.answers.plan import Plan, fault_of
+from ..model.answers.plan_file import read_plan
+from ..model.answers.result import Result
 from ..model.kinds import Stop, Verb
-from ..model.network import Network, as_encoding, dynamics_of
-from ..model.plan import Plan, fault_of
-from ..model.plan_file import read_plan
+from ..model.networks.completions import fingerprint_of
+from ..model.networks.formats import load
+from ..model.networks.network import Network, as_encoding, dynamics_of
+from ..model.networks.states import named, read_state
+from ..model.reading.files import PathLike, display_name, read_json
 from ..model.report import Report, Table
-from ..model.result import Result
-from ..model.states import named, read_state
 from ..runtime.child import Channel
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits, Stopped, run_anytime
 from .claims import CLAIMS_BY_VERB, claims_of

@@ -10,10 +10,10 @@ import click
 
 import bnctrl_plugin as bnctrl
 
-from ..model.answer import question_of
-from ..model.plan import Plan, replay
+from ..model.answers.answer import question_of
+from ..model.answers.plan import Plan, replay
+from ..model.networks.states import named
 from ..model.report import count
-from ..model.states import named
 from . import options
 from .options import NAMES, option, read_model
 from .output import IMPOSSIBLE, UNDECIDED, YES, Output, command

@@ -9,12 +9,12 @@ import click
 
 import bnctrl_plugin as bnctrl
 
-from ..model.formats import save
+from ..model.answers.result import values_text
 from ..model.kinds import Update
-from ..model.numbers import DEFAULT_LIMIT
+from ..model.networks.formats import save
+from ..model.networks.states import State
+from ..model.reading.numbers import DEFAULT_LIMIT
 from ..model.report import Report
-from ..model.result import values_text
-from ..model.states import State
 from . import options
 from .options import HOLDS, OUTPUT, PAIRS, SCENARIOS, TARGET, option, read_model
 from .output import IMPOSSIBLE, YES, Output, command

@@ -7,7 +7,7 @@ from typing import Any
 import bnctrl_plugin as bnctrl
 
 from ..model.kinds import Update
-from ..model.numbers import DEFAULT_LIMIT
+from ..model.reading.numbers import DEFAULT_LIMIT
 from . import options
 from .options import NAMES, TARGET, option, read_model
 from .output import Output, command

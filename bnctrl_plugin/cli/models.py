@@ -12,11 +12,11 @@ import bnctrl_plugin as bnctrl
 
 from .. import registry
 from ..errors import InputError
-from ..model.formats import READER_OPTIONS, save
-from ..model.network import as_encoding
-from ..model.nodes import names_at
+from ..model.networks.formats import READER_OPTIONS, save
+from ..model.networks.network import as_encoding
+from ..model.networks.nodes import names_at
+from ..model.networks.states import read_nodes
 from ..model.report import Report
-from ..model.states import read_nodes
 from . import options
 from .options import NAMES, OUTPUT, option, read_model
 from .output import Output, command

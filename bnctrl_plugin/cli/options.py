@@ -12,14 +12,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..errors import InputError, listing, notify
-from ..model.certificate import is_about_encoding
-from ..model.entries import FileText, ProvedNames, Several
-from ..model.files import display_name, parse_json, read_text
-from ..model.formats import load, taken_for_reading
+from ..model.answers.certificate import is_about_encoding
 from ..model.kinds import Update
-from ..model.levels import spelled
-from ..model.network import Network
-from ..model.records import table_text
+from ..model.networks.formats import load, taken_for_reading
+from ..model.networks.levels import spelled
+from ..model.networks.network import Network
+from ..model.reading.entries import FileText, ProvedNames, Several
+from ..model.reading.files import display_name, parse_json, read_text
+from ..model.reading.records import table_text
 from ..planning.endpoints import DEFAULT_STEPS
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT
 

@@ -25,12 +25,12 @@ from ..errors import (
     Undecided,
     notify,
 )
-from ..model.answer import raising_limits
-from ..model.files import write_atomically
+from ..model.answers.answer import raising_limits
+from ..model.answers.plan import Plan
+from ..model.answers.result import ONE_CLOCK, Result
 from ..model.kinds import Verb
-from ..model.plan import Plan
+from ..model.reading.files import write_atomically
 from ..model.report import Report, printable
-from ..model.result import ONE_CLOCK, Result
 from .help import Command
 
 YES, IMPOSSIBLE, BAD_INPUT, UNDECIDED, INTERRUPTED = 0, 1, 2, 3, 130

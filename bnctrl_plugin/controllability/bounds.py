@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from ..errors import InputError, NotApplicable, require
+from ..model.answers.result import Result
 from ..model.kinds import Verb
-from ..model.network import require_known
-from ..model.numbers import optional_number, whole_number
+from ..model.networks.network import require_known
+from ..model.reading.numbers import optional_number, whole_number
 from ..model.report import Report, Table
-from ..model.result import Result
 from .info import info
 from .theorems import FAMILIES, SizeBound, size_bounds
 

@@ -8,20 +8,11 @@ from typing import Any, Literal, NamedTuple
 from ..engines.compiled import CompiledNetwork
 from ..engines.findings import Forest, Solution
 from ..errors import InputError, Undecided
-from ..model.answer import (
+from ..model.answers.answer import (
     Answer,
     raising_limits,
 )
-from ..model.encodings import Relaxed, or_about_encoding
-from ..model.entries import proof_given_with
-from ..model.formats import load
-from ..model.kinds import Stop, Verb
-from ..model.network import Network
-from ..model.nodes import free_nodes, names_at, noun, species_at, species_in
-from ..model.numbers import optional_number
-from ..model.question import Question
-from ..model.report import Report, Table
-from ..model.result import (
+from ..model.answers.result import (
     ONE_CLOCK,
     constant_rule_note,
     level_cell,
@@ -29,7 +20,16 @@ from ..model.result import (
     size_text,
     state_text,
 )
-from ..model.states import Names, State
+from ..model.kinds import Stop, Verb
+from ..model.networks.encodings import Relaxed, or_about_encoding
+from ..model.networks.formats import load
+from ..model.networks.network import Network
+from ..model.networks.nodes import free_nodes, names_at, noun, species_at, species_in
+from ..model.networks.states import Names, State
+from ..model.questions.question import Question
+from ..model.reading.entries import proof_given_with
+from ..model.reading.numbers import optional_number
+from ..model.report import Report, Table
 from ..runtime.child import Channel
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits, nothing_found, run_anytime
 from .decision.horizon import oracle_for

@@ -13,17 +13,17 @@ from ..engines.completions import count_completions
 from ..errors import listing
 from ..families.networks import degrees, is_all
 from ..families.recognition import native_rules
-from ..model.answer import Answer
-from ..model.encodings import target_network
-from ..model.formats import load
-from ..model.formulas import written_rules
+from ..model.answers.answer import Answer
+from ..model.answers.result import ONE_CLOCK, node_list
 from ..model.kinds import Verb
-from ..model.levels import levels_of, spelled
-from ..model.network import Network, regulations_of
-from ..model.nodes import all_nodes, graded, label_of, noun, species_at, species_in
-from ..model.question import Question
+from ..model.networks.encodings import target_network
+from ..model.networks.formats import load
+from ..model.networks.formulas import written_rules
+from ..model.networks.levels import levels_of, spelled
+from ..model.networks.network import Network, regulations_of
+from ..model.networks.nodes import all_nodes, graded, label_of, noun, species_at, species_in
+from ..model.questions.question import Question
 from ..model.report import Report, Table, count
-from ..model.result import ONE_CLOCK, node_list
 from ..runtime.child import Channel
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits, run
 from .theorems import theorems_about

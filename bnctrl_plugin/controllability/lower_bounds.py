@@ -19,8 +19,8 @@ from ..engines.compiled import CompiledNetwork
 from ..engines.findings import Bound
 from ..errors import NotApplicable, require
 from ..families.networks import degrees, is_all, k_in_network
-from ..model.constraints import Constraints
 from ..model.kinds import Theorem
+from ..model.questions.constraints import Constraints
 
 
 def closed_form_lower_bound(n: int, k: int, steps: int, family: str = "majority") -> int:

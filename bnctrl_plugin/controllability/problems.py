@@ -10,10 +10,10 @@ from ..engines.compiled import CompiledNetwork
 from ..engines.findings import FarState, Forest, Signals, Solution
 from ..engines.search import Search
 from ..engines.table_choice import TableChoice
-from ..model.constraints import Constraints
-from ..model.network import Network, dynamics_of
-from ..model.nodes import names_at
-from ..model.states import State, named
+from ..model.networks.network import Network, dynamics_of
+from ..model.networks.nodes import names_at
+from ..model.networks.states import State, named
+from ..model.questions.constraints import Constraints
 from .decision.oracle import ControlOracle
 
 

@@ -21,7 +21,7 @@ from ..engines.elimination import elimination_tree
 from ..engines.findings import Forest, Solution
 from ..errors import NotApplicable, TooHard
 from ..model.kinds import ProofKind
-from ..model.states import named
+from ..model.networks.states import named
 from .decision.connectivity import Period
 from .decision.obstacle import Obstacle
 from .decision.one_step import OneStep

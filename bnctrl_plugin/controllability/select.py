@@ -14,25 +14,25 @@ from ..engines.compiled import CompiledNetwork
 from ..engines.findings import Alternative, Core, Proof, Solution, Twins
 from ..engines.search import Blocked, Search, minimum_sets
 from ..errors import BnctrlError, Impossible, NotApplicable, TooHard, listing, notify
-from ..model.answer import Optimum, Progress, stop_text
-from ..model.constraints import Constraints
-from ..model.encodings import Relaxed, or_about_encoding
-from ..model.entries import ProvedNames
-from ..model.formats import load
-from ..model.kinds import Stop, Verb
-from ..model.network import Network, as_encoding
-from ..model.nodes import names_at, noun, species_at, species_in
-from ..model.numbers import optional_number, whole_number
-from ..model.question import Question
-from ..model.report import Report, Table, count
-from ..model.result import (
+from ..model.answers.answer import Optimum, Progress, stop_text
+from ..model.answers.result import (
     ONE_CLOCK,
     constant_rule_note,
     core_notes,
     node_list,
     sets_table,
 )
-from ..model.states import Names, read_nodes
+from ..model.kinds import Stop, Verb
+from ..model.networks.encodings import Relaxed, or_about_encoding
+from ..model.networks.formats import load
+from ..model.networks.network import Network, as_encoding
+from ..model.networks.nodes import names_at, noun, species_at, species_in
+from ..model.networks.states import Names, read_nodes
+from ..model.questions.constraints import Constraints
+from ..model.questions.question import Question
+from ..model.reading.entries import ProvedNames
+from ..model.reading.numbers import optional_number, whole_number
+from ..model.report import Report, Table, count
 from ..runtime.child import Channel
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits, Stopped, run
 from ..runtime.scrutiny import ask

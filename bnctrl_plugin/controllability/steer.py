@@ -11,14 +11,14 @@ from ..engines.compiled import CompiledNetwork
 from ..engines.findings import Forest, Signals
 from ..engines.table_choice import TableChoice
 from ..long_run.endpoints import Endpoint
-from ..model.encodings import Relaxed, or_about_encoding
-from ..model.entries import proof_given_with
-from ..model.formats import load
+from ..model.answers.plan import Plan
 from ..model.kinds import Stop, Verb
-from ..model.network import Network, as_encoding
-from ..model.plan import Plan
-from ..model.question import Question
-from ..model.states import Names, named, read_nodes
+from ..model.networks.encodings import Relaxed, or_about_encoding
+from ..model.networks.formats import load
+from ..model.networks.network import Network, as_encoding
+from ..model.networks.states import Names, named, read_nodes
+from ..model.questions.question import Question
+from ..model.reading.entries import proof_given_with
 from ..planning.request import Request
 from ..runtime.child import Channel
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits, nothing_found, run, run_anytime

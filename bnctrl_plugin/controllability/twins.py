@@ -18,8 +18,8 @@ from __future__ import annotations
 from collections.abc import Hashable
 
 from ..engines.compiled import CompiledNetwork
-from ..model.constraints import Constraints
-from ..model.nodes import graded
+from ..model.networks.nodes import graded
+from ..model.questions.constraints import Constraints
 
 # No answer's truth depends on these constants.
 # The most inputs of a rule that is compared. A wider BDD could explode in another order.

@@ -30,7 +30,7 @@ from operator import and_, or_, xor
 from typing import TYPE_CHECKING, TypeAlias
 
 from ..errors import TooHard
-from ..model.logic import Logic
+from ..model.rules.logic import Logic
 
 if TYPE_CHECKING:
     from oxidd.bcdd import BCDDFunction, BCDDSubstitution

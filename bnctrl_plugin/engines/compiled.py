@@ -16,11 +16,11 @@ from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 
 from ..errors import TooHard, notify
-from ..model.bytecode import Evaluator, evaluator
-from ..model.circuit import Expression
-from ..model.logic import Logic, T
-from ..model.network import Network
-from ..model.rule import Rule
+from ..model.networks.network import Network
+from ..model.rules.bytecode import Evaluator, evaluator
+from ..model.rules.circuit import Expression
+from ..model.rules.logic import Logic, T
+from ..model.rules.rule import Rule
 from .function import Function, Opaque, function_of
 
 # A rule's function, and the position among the rule's inputs of each of its arguments.

@@ -26,13 +26,13 @@ from functools import cached_property
 from math import comb, prod
 
 from ..errors import TooHard
-from ..model.circuit import FALSE, TRUE, Circuit
-from ..model.completions import Parametrised, has_sample, parametrised, table_of
-from ..model.logic import Bits
-from ..model.network import Network
-from ..model.rule import Rule
-from ..model.satisfy import TABLE_INPUTS, truth_table
-from ..model.unknown import Outline, Unknown
+from ..model.networks.completions import Parametrised, has_sample, parametrised, table_of
+from ..model.networks.network import Network
+from ..model.rules.circuit import FALSE, TRUE, Circuit
+from ..model.rules.logic import Bits
+from ..model.rules.rule import Rule
+from ..model.rules.satisfy import TABLE_INPUTS, truth_table
+from ..model.rules.unknown import Outline, Unknown
 from .bdd import Bdd, BudgetedDiagrams, diagrams
 from .sat import Formula, literal
 

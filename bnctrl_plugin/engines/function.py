@@ -14,8 +14,8 @@ from collections.abc import Collection, Sequence
 from functools import cached_property
 
 from ..errors import TooHard
-from ..model.logic import Logic, T
-from ..model.rule import Rule
+from ..model.rules.logic import Logic, T
+from ..model.rules.rule import Rule
 from .bdd import FIRST_ROW, Bdd, decision_nodes, decision_table, diagrams, exists_and, implies, pick
 from .rule_bdd import bdd_of
 

@@ -19,7 +19,7 @@ import random
 from collections.abc import Sequence
 from typing import Protocol
 
-from ..model.constraints import Constraints
+from ..model.questions.constraints import Constraints
 from .findings import Solution
 from .local_search import Cover
 from .prover import Nodes, Verdict

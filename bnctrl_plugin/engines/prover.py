@@ -34,7 +34,7 @@ from math import inf
 from typing import Protocol
 
 from ..errors import TooHard
-from ..model.constraints import Constraints
+from ..model.questions.constraints import Constraints
 from . import doubled_effort
 from .findings import Bound, Core, Finding, Solution
 from .hitting import HittingSets

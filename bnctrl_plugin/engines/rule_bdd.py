@@ -14,8 +14,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..errors import TooHard
-from ..model.circuit import Expression
-from ..model.rule import Rule
+from ..model.rules.circuit import Expression
+from ..model.rules.rule import Rule
 from .bdd import Bdd, BudgetedDiagrams, diagrams
 
 # BDD nodes that one order may use before another is tried.

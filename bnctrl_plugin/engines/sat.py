@@ -22,7 +22,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 
 from ..errors import TooHard
-from ..model.logic import Logic
+from ..model.rules.logic import Logic
 
 TRUE = 1
 FALSE = -1

@@ -24,7 +24,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
 from ..errors import TooHard
-from ..model.constraints import Constraints
+from ..model.questions.constraints import Constraints
 from .findings import AllListed, Alternative, Finding, Solution
 from .proposer import Proposer
 from .prover import Blocked, ExactSolver, Nodes, Oracle, Prover, Verdict

@@ -25,7 +25,7 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.constraints import Constraints
+from ..model.questions.constraints import Constraints
 from .findings import Bound, FarState
 from .gf2 import ones, vector
 from .image import Words, as_words

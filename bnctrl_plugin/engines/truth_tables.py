@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.logic import Logic
+from ..model.rules.logic import Logic
 
 Table: TypeAlias = NDArray[np.uint8]
 

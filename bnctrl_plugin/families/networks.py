@@ -9,8 +9,8 @@ from .. import registry
 from ..engines.compiled import CompiledNetwork
 from ..engines.function import Function, Meaning, Opaque
 from ..errors import BnctrlError, NotApplicable
-from ..model.nodes import species_of
-from ..model.rule import Rule
+from ..model.networks.nodes import species_of
+from ..model.rules.rule import Rule
 
 
 def recognised(function: Function, family: Any) -> Rule | None:

@@ -7,9 +7,9 @@ from typing import Any
 
 from ..engines.function import Meaning
 from ..errors import InputError
-from ..model.circuit import Expression, Gate
-from ..model.threshold import Majority, Mtbi, Phi, Threshold
-from ..model.xor import Affine, Xor
+from ..model.rules.circuit import Expression, Gate
+from ..model.rules.threshold import Majority, Mtbi, Phi, Threshold
+from ..model.rules.xor import Affine, Xor
 from .weights import threshold_weights
 
 # A wider rule would hold up `info` for too long, and counts as an expression.

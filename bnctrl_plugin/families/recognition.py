@@ -5,11 +5,11 @@ from __future__ import annotations
 from .. import registry
 from ..engines.compiled import CompiledNetwork
 from ..engines.function import Function
-from ..model.encodings import target_network
-from ..model.formats import load
-from ..model.network import Network, regulations_of, require_known, with_rules
-from ..model.nodes import species_of
-from ..model.rule import Rule
+from ..model.networks.encodings import target_network
+from ..model.networks.formats import load
+from ..model.networks.network import Network, regulations_of, require_known, with_rules
+from ..model.networks.nodes import species_of
+from ..model.rules.rule import Rule
 from ..runtime.child import Channel
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits, run
 from .networks import recognised

@@ -45,7 +45,7 @@ from ..engines.cheapest import CheapestModel
 from ..engines.sat import Formula
 from ..long_run.subspaces import Space
 from ..long_run.trap_spaces import Rails, TrapSpaces, surely
-from ..model.states import Pattern
+from ..model.networks.states import Pattern
 from .panel import Counterexample
 from .problem import Case, Choice, Hold, InterventionProblem
 from .unfounded_sets import small_unfounded_sets

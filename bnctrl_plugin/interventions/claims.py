@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..engines.compiled import CompiledNetwork
 from ..long_run.subspaces import Space
-from ..model.states import Pattern
+from ..model.networks.states import Pattern
 from .problem import Case
 
 # What effort 1 allows a test: BDD nodes, SAT conflicts, and synchronous steps back from one state.

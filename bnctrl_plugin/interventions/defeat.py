@@ -18,15 +18,15 @@ from ..long_run.phenotypes import Example
 from ..long_run.reachable import Fate, example_of, fates
 from ..long_run.subspaces import states_in
 from ..long_run.trap_spaces import TrapSpaces
-from ..model.actions import effect_on
-from ..model.attractor import Attractor, attractor_of
-from ..model.completions import parametrised
-from ..model.formulas import rule_texts
 from ..model.kinds import EscapeKind, Update
-from ..model.levels import state_of
-from ..model.network import Network, dynamics_of, with_mutations
-from ..model.scenario import Scenario
-from ..model.states import Pattern, State, named, positions
+from ..model.networks.attractor import Attractor, attractor_of
+from ..model.networks.completions import parametrised
+from ..model.networks.formulas import rule_texts
+from ..model.networks.levels import state_of
+from ..model.networks.network import Network, dynamics_of, with_mutations
+from ..model.networks.states import Pattern, State, named, positions
+from ..model.questions.actions import effect_on
+from ..model.questions.scenario import Scenario
 from .escapes import Escape
 from .problem import Case
 

@@ -44,7 +44,7 @@ from ..engines.compiled import CompiledNetwork
 from ..long_run.paths import Path
 from ..long_run.subspaces import Space, widened
 from ..model.kinds import EscapeKind
-from ..model.states import Pattern
+from ..model.networks.states import Pattern
 from .problem import Case, Hold
 
 

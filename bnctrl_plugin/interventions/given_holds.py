@@ -16,16 +16,16 @@ from typing import NamedTuple
 
 from ..advice import option
 from ..errors import AboutEncoding, InputError, TooHard, Undecided, listing, notify
-from ..model.actions import Action, combined, relevant_part, written_holds
-from ..model.conditions import pattern_text
-from ..model.entries import parts_of
 from ..model.kinds import Stop, Update
-from ..model.levels import completed, ranges_of, without_implied_zeros
-from ..model.network import Network, as_encoding, read_mutations
-from ..model.nodes import nodes_of, species_in, species_of
-from ..model.numbers import plain_number
-from ..model.question import Question
-from ..model.states import State, StateLike, named, or_nothing, read_pattern, read_species
+from ..model.networks.levels import completed, ranges_of, without_implied_zeros
+from ..model.networks.network import Network, as_encoding, read_mutations
+from ..model.networks.nodes import nodes_of, species_in, species_of
+from ..model.networks.states import State, StateLike, named, or_nothing, read_pattern, read_species
+from ..model.questions.actions import Action, combined, relevant_part, written_holds
+from ..model.questions.conditions import pattern_text
+from ..model.questions.question import Question
+from ..model.reading.entries import parts_of
+from ..model.reading.numbers import plain_number
 from ..runtime.child import Channel
 from ..runtime.run import Limits, nothing_found, run_anytime
 from .defeat import Defeat, defeat_of

@@ -12,19 +12,19 @@ from .. import registry
 from ..advice import option
 from ..errors import Impossible, NotApplicable, listing, notify
 from ..long_run.endpoints import start_of
-from ..model.actions import with_limits
-from ..model.attractor import Attractor
-from ..model.circuit import Circuit
-from ..model.conditions import read_costs
-from ..model.encodings import or_about_encoding
-from ..model.formats import load
 from ..model.kinds import Verb
-from ..model.nodes import free_nodes, species_in
-from ..model.numbers import optional_number, plain_number
-from ..model.question import Question
-from ..model.satisfy import can_be_true
-from ..model.scenarios import scenario_table
-from ..model.states import Names, State, StateLike, named, or_nothing
+from ..model.networks.attractor import Attractor
+from ..model.networks.encodings import or_about_encoding
+from ..model.networks.formats import load
+from ..model.networks.nodes import free_nodes, species_in
+from ..model.networks.states import Names, State, StateLike, named, or_nothing
+from ..model.questions.actions import with_limits
+from ..model.questions.conditions import read_costs
+from ..model.questions.question import Question
+from ..model.questions.scenario_table import scenario_table
+from ..model.reading.numbers import optional_number, plain_number
+from ..model.rules.circuit import Circuit
+from ..model.rules.satisfy import can_be_true
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits
 from .findings import TrapSpaceInCase
 from .given_holds import judged

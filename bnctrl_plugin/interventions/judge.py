@@ -35,7 +35,7 @@ from itertools import product
 
 from ..long_run.subspaces import Space, percolate, supported
 from ..model.kinds import EscapeKind, Update
-from ..model.states import Pattern
+from ..model.networks.states import Pattern
 from . import asynchronous, from_a_start, most_permissive, synchronous
 from .claims import Claim, Goal
 from .escapes import Escape, clause_against_only

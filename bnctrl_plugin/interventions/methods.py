@@ -11,7 +11,7 @@ from .. import registry
 from ..engines.findings import Refusal
 from ..errors import BnctrlError, Impossible
 from ..model.kinds import Update
-from ..model.states import read_pattern
+from ..model.networks.states import read_pattern
 from ..runtime.child import Channel
 from ..runtime.scrutiny import ask
 from .conflict import Conflict, conflicts

@@ -31,7 +31,7 @@ from typing import NamedTuple
 from ..engines.compiled import CompiledNetwork
 from ..long_run.subspaces import Space, percolate, reason, supported, widened
 from ..model.kinds import EscapeKind
-from ..model.states import Pattern
+from ..model.networks.states import Pattern
 from .escapes import Escape, LearnedClause, clause_against_only, opposites
 from .problem import Case, Hold
 

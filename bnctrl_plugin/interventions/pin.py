@@ -11,19 +11,19 @@ from typing import Any
 
 from ..advice import option
 from ..engines.clustering import cluster_tree
-from ..model.answer import Optimum, Progress, stop_text
-from ..model.attractor import Attractor, attractor_of
-from ..model.constraints import Constraints
-from ..model.encodings import or_about_encoding
-from ..model.formats import load
+from ..model.answers.answer import Optimum, Progress, stop_text
+from ..model.answers.result import constant_rule_note, core_notes, level_cell, node_list, on_text
 from ..model.kinds import Verb
-from ..model.network import Network
-from ..model.nodes import all_nodes, names_at, noun, species_in
-from ..model.numbers import DEFAULT_LIMIT, optional_number, whole_number
-from ..model.question import Question
+from ..model.networks.attractor import Attractor, attractor_of
+from ..model.networks.encodings import or_about_encoding
+from ..model.networks.formats import load
+from ..model.networks.network import Network
+from ..model.networks.nodes import all_nodes, names_at, noun, species_in
+from ..model.networks.states import Names, State, StateLike
+from ..model.questions.constraints import Constraints
+from ..model.questions.question import Question
+from ..model.reading.numbers import DEFAULT_LIMIT, optional_number, whole_number
 from ..model.report import Report, Table, count
-from ..model.result import constant_rule_note, core_notes, level_cell, node_list, on_text
-from ..model.states import Names, State, StateLike
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits
 from ..runtime.tracker import Tracker
 from .pinning_cores import AllFixedPoints, FixedPoint, pin_task

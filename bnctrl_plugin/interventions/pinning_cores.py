@@ -26,10 +26,10 @@ from ..engines.sat import Formula
 from ..engines.search import Blocked, Search, minimum_sets
 from ..errors import Impossible, listing
 from ..long_run.synchronous import fixed_points
-from ..model.constraints import Constraints
 from ..model.kinds import CoreKind
-from ..model.network import Network
-from ..model.nodes import names_at, species_in
+from ..model.networks.network import Network
+from ..model.networks.nodes import names_at, species_in
+from ..model.questions.constraints import Constraints
 from ..runtime.child import Channel
 
 

@@ -14,7 +14,12 @@ from math import lcm
 
 from ..engines.compiled import CompiledNetwork, Shapes
 from ..long_run.subspaces import Space
-from ..model.actions import (
+from ..model.kinds import Update
+from ..model.networks.completions import Parametrised, parametrised
+from ..model.networks.network import Network
+from ..model.networks.nodes import unused_name
+from ..model.networks.states import Pattern, State, positions
+from ..model.questions.actions import (
     Action,
     combined,
     effect_on,
@@ -22,14 +27,9 @@ from ..model.actions import (
     relevant_part,
     required_actions,
 )
-from ..model.completions import Parametrised, parametrised
-from ..model.constraints import Constraints
-from ..model.kinds import Update
-from ..model.network import Network
-from ..model.nodes import unused_name
-from ..model.question import Question
-from ..model.rule import Rule
-from ..model.states import Pattern, State, positions
+from ..model.questions.constraints import Constraints
+from ..model.questions.question import Question
+from ..model.rules.rule import Rule
 
 Choice = tuple[int, ...]  # Actions, by their places in a problem's list.
 Hold = tuple[int, int]  # A node of one case, and its value.

@@ -9,16 +9,16 @@ from typing import Any, NamedTuple
 from .. import registry
 from ..advice import option
 from ..errors import notify
-from ..model.actions import action_names, effect_on
-from ..model.answer import Optimum, Progress, more_may_exist, question_of, stop_text
+from ..model.answers.answer import Optimum, Progress, more_may_exist, question_of, stop_text
+from ..model.answers.result import constant_rule_note, values_text
 from ..model.kinds import Update, Verb, Word
-from ..model.levels import Range, completed, levels_of
-from ..model.network import Network
-from ..model.nodes import nodes_of, species_in
-from ..model.question import Question
+from ..model.networks.levels import Range, completed, levels_of
+from ..model.networks.network import Network
+from ..model.networks.nodes import nodes_of, species_in
+from ..model.networks.states import State, named
+from ..model.questions.actions import action_names, effect_on
+from ..model.questions.question import Question
 from ..model.report import Report, Table, count
-from ..model.result import constant_rule_note, values_text
-from ..model.states import State, named
 from .percolation import Chain
 from .problem import Case
 from .wording import (

@@ -30,13 +30,13 @@ from typing import NamedTuple
 
 from ..engines.completions import Allowed, CompletionSampler
 from ..errors import TooHard
-from ..model.circuit import Circuit
 from ..model.kinds import EscapeKind, Update
-from ..model.network import with_rules
-from ..model.nodes import all_nodes, species_in
-from ..model.rule import Rule
-from ..model.scenario import Scenario
-from ..model.unknown import Unknown
+from ..model.networks.network import with_rules
+from ..model.networks.nodes import all_nodes, species_in
+from ..model.questions.scenario import Scenario
+from ..model.rules.circuit import Circuit
+from ..model.rules.rule import Rule
+from ..model.rules.unknown import Unknown
 from .escapes import Escape
 from .judge import Judge
 from .problem import GIVEN, Case

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from ..engines.findings import Bound, Solution
-from ..model.actions import combined, written_holds
-from ..model.constraints import Constraints
-from ..model.network import Network
-from ..model.states import State
+from ..model.networks.network import Network
+from ..model.networks.states import State
+from ..model.questions.actions import combined, written_holds
+from ..model.questions.constraints import Constraints
 from ..runtime.run import Limits
 from ..runtime.tracker import Tracker
 from .findings import Floor, Found, Listed, TooHardToJudge, TrapSpaceInCase

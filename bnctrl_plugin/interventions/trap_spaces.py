@@ -21,7 +21,7 @@ from itertools import product
 from ..long_run.subspaces import Space
 from ..long_run.trap_spaces import TrapSpaces
 from ..model.kinds import EscapeKind
-from ..model.states import Pattern
+from ..model.networks.states import Pattern
 from .claims import Claim, Goal
 from .escapes import Escape, escape_in_trap_space
 from .problem import Case, Hold

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 
 from ..engines.compiled import CompiledNetwork
 from ..long_run.subspaces import Space
-from ..model.states import Pattern
+from ..model.networks.states import Pattern
 
 
 def small_unfounded_sets(

@@ -8,7 +8,7 @@ covers every completion that has those values, and an escape refutes the holds f
 those that no proof covers yet. The holds work once it is unsatisfiable.
 
 A rule with many regulators has parameters for only a *sample* of its completions, as
-`model.completions` explains. An escape in the sample is an escape. `require_proof_beyond_samples`
+`model.networks.completions` explains. An escape in the sample is an escape. `require_proof_beyond_samples`
 says when a proof for the sample is a proof.
 """
 
@@ -20,8 +20,8 @@ from ..engines.completions import require_completion
 from ..engines.sat import Formula, literal
 from ..errors import TooHard, notify
 from ..long_run.subspaces import Space, moving_part
-from ..model.completions import WIDEST_TABLE
-from ..model.states import Pattern
+from ..model.networks.completions import WIDEST_TABLE
+from ..model.networks.states import Pattern
 from .escapes import Escape
 from .problem import Case
 

@@ -9,16 +9,16 @@ from typing import Any, NamedTuple
 
 from ..advice import option
 from ..errors import listing
-from ..model.conditions import in_order
+from ..model.answers.result import level_cell, node_list, oscillations, share_text, values_text
 from ..model.kinds import EscapeKind
-from ..model.levels import Range, completed, range_of, ranges_of
-from ..model.network import Network
-from ..model.nodes import graded, nodes_of, species_in, species_of, with_label
-from ..model.question import Question
+from ..model.networks.levels import Range, completed, range_of, ranges_of
+from ..model.networks.network import Network
+from ..model.networks.nodes import graded, nodes_of, species_in, species_of, with_label
+from ..model.networks.states import State
+from ..model.questions.conditions import in_order
+from ..model.questions.question import Question
+from ..model.questions.scenario import Scenario
 from ..model.report import Report, Table, count
-from ..model.result import level_cell, node_list, oscillations, share_text, values_text
-from ..model.scenario import Scenario
-from ..model.states import State
 
 
 class Step(NamedTuple):

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..model.logic import Bits
-from ..model.network import Network
-from ..model.rule import Rule
+from ..model.networks.network import Network
+from ..model.rules.logic import Bits
+from ..model.rules.rule import Rule
 
 # A rule with up to this many inputs is looked up in its truth table, and a wider one is evaluated.
 # Each further input would double a table's memory. The runs are the same either way.

@@ -33,8 +33,8 @@ from typing import Any, NamedTuple
 from ..engines.bdd import Bdd, BudgetedDiagrams, NodeBudget, diagrams, implies, pick
 from ..engines.compiled import CompiledNetwork
 from ..engines.elimination import elimination_tree
-from ..model.completions import Parametrised
-from ..model.states import Pattern
+from ..model.networks.completions import Parametrised
+from ..model.networks.states import Pattern
 from .subspaces import Space
 
 # The reduction eliminates a node only if its rule has at most this many BDD nodes. A higher number

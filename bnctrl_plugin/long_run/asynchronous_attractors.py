@@ -36,7 +36,7 @@ from typing import NamedTuple
 from ..engines.bdd import Bdd, diagrams
 from ..engines.compiled import CompiledNetwork
 from ..errors import TooHard
-from ..model.states import Pattern
+from ..model.networks.states import Pattern
 from .asynchronous import AsynchronousGraph
 from .seeds import Seeds
 from .subspaces import LISTED_STATES, Space, percolate, supported

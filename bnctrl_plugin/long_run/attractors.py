@@ -9,14 +9,14 @@ from __future__ import annotations
 from typing import Literal
 
 from ..advice import option
-from ..model.attractor import Attractor
-from ..model.encodings import or_about_encoding
-from ..model.formats import load
 from ..model.kinds import Update, Verb, read_update
-from ..model.network import require_known
-from ..model.numbers import DEFAULT_LIMIT, optional_number
-from ..model.question import Question
-from ..model.states import Names, StateLike
+from ..model.networks.attractor import Attractor
+from ..model.networks.encodings import or_about_encoding
+from ..model.networks.formats import load
+from ..model.networks.network import require_known
+from ..model.networks.states import Names, StateLike
+from ..model.questions.question import Question
+from ..model.reading.numbers import DEFAULT_LIMIT, optional_number
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits, nothing_found, run_anytime
 from .endpoints import start_of
 from .listing import AllFixedPoints, EndOfList, Listed, attractors_task

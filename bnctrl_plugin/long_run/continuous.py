@@ -19,11 +19,11 @@ from typing import Any
 
 import numpy as np
 
-from ..model.circuit import Circuit, constant
-from ..model.kinetics import Rate
-from ..model.logic import Bits
-from ..model.network import Network, kinetics_of
-from ..model.satisfy import truth_table
+from ..model.networks.kinetics import Rate
+from ..model.networks.network import Network, kinetics_of
+from ..model.rules.circuit import Circuit, constant
+from ..model.rules.logic import Bits
+from ..model.rules.satisfy import truth_table
 from .arrays import TABLE_INPUTS, column_of, evaluate
 
 

@@ -12,19 +12,19 @@ from itertools import islice
 from ..advice import option
 from ..engines.compiled import CompiledNetwork
 from ..errors import InputError, listing, suggestion
-from ..model.attractor import (
+from ..model.answers.result import values_text
+from ..model.networks.attractor import (
     Attractor,
     attractor_of,
     inputs_in,
     is_attractor_name,
     unknown_attractor,
 )
-from ..model.entries import Several, parts_of
-from ..model.levels import levels_of
-from ..model.network import Network, dynamics_of, normalised, require_known
-from ..model.nodes import species_in, species_of
-from ..model.result import values_text
-from ..model.states import Pattern, StateLike, named, read_pattern, read_state
+from ..model.networks.levels import levels_of
+from ..model.networks.network import Network, dynamics_of, normalised, require_known
+from ..model.networks.nodes import species_in, species_of
+from ..model.networks.states import Pattern, StateLike, named, read_pattern, read_state
+from ..model.reading.entries import Several, parts_of
 from ..runtime.child import Channel
 from ..runtime.run import Limits, run
 from .synchronous import attractor_cycles

@@ -13,15 +13,15 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from ..engines.compiled import CompiledNetwork
-from ..model.attractor import Attractor, attractor_of
-from ..model.completions import Parametrised, parametrised
-from ..model.formulas import rule_texts
 from ..model.kinds import Update
-from ..model.levels import completed
-from ..model.network import Network
-from ..model.nodes import all_nodes, species_in
-from ..model.question import Question
-from ..model.states import State, named, positions
+from ..model.networks.attractor import Attractor, attractor_of
+from ..model.networks.completions import Parametrised, parametrised
+from ..model.networks.formulas import rule_texts
+from ..model.networks.levels import completed
+from ..model.networks.network import Network
+from ..model.networks.nodes import all_nodes, species_in
+from ..model.networks.states import State, named, positions
+from ..model.questions.question import Question
 from ..runtime.child import Channel
 from .asynchronous_attractors import asynchronous_attractors, attractor_after
 from .paths import Reach, chains_of

@@ -12,7 +12,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ..engines.compiled import CompiledNetwork
-from ..model.states import Pattern
+from ..model.networks.states import Pattern
 from .paths import Path
 from .subspaces import Space, reason
 

@@ -31,9 +31,9 @@ from ..engines.bdd import Bdd
 from ..engines.compiled import CompiledNetwork
 from ..engines.sat import Formula, literal
 from ..errors import TooHard
-from ..model.network import Network, dynamics_of
-from ..model.nodes import graded
-from ..model.states import Pattern, matches
+from ..model.networks.network import Network, dynamics_of
+from ..model.networks.nodes import graded
+from ..model.networks.states import Pattern, matches
 from .asynchronous import AsynchronousGraph
 from .subspaces import Space, supported, widened
 from .synchronous import Ancestry, cycle_support

@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 
 from ..advice import option
 from ..errors import InputError, notify
-from ..model.attractor import Attractor
-from ..model.conditions import split_chances
-from ..model.entries import Several, parts_of
 from ..model.kinds import Update
-from ..model.kinetics import Odds
-from ..model.network import Network, kinetics_of
-from ..model.nodes import graded, species_in
-from ..model.numbers import exact, optional_number, plain_number
-from ..model.question import Question
-from ..model.states import Pattern, positions
+from ..model.networks.attractor import Attractor
+from ..model.networks.kinetics import Odds
+from ..model.networks.network import Network, kinetics_of
+from ..model.networks.nodes import graded, species_in
+from ..model.networks.states import Pattern, positions
+from ..model.questions.conditions import split_chances
+from ..model.questions.question import Question
+from ..model.reading.entries import Several, parts_of
+from ..model.reading.numbers import exact, optional_number, plain_number
 from ..runtime.run import Limits
 from .endpoints import Endpoint, start_of
 from .script import DEFAULT_RUN_STEPS

@@ -13,10 +13,10 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 from ..engines.compiled import CompiledNetwork
-from ..model.circuit import constant
 from ..model.kinds import Update
-from ..model.network import with_rules
-from ..model.states import Pattern
+from ..model.networks.network import with_rules
+from ..model.networks.states import Pattern
+from ..model.rules.circuit import constant
 from .asynchronous_attractors import asynchronous_attractors, attractor_after
 from .paths import Path, Reach, chains_of
 from .phenotypes import Closed, Example, Readout, Sighting, readout_of

@@ -7,16 +7,16 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ..advice import option
-from ..model.answer import Answer, stop_text
-from ..model.attractor import Attractor
+from ..model.answers.answer import Answer, stop_text
+from ..model.answers.result import level_cell, on_text, oscillation_text, oscillations, values_text
 from ..model.kinds import Update, Verb
-from ..model.levels import Range, range_of, spelled
-from ..model.network import Network
-from ..model.nodes import nodes_of, species_in, species_of
-from ..model.question import Question
+from ..model.networks.attractor import Attractor
+from ..model.networks.levels import Range, range_of, spelled
+from ..model.networks.network import Network
+from ..model.networks.nodes import nodes_of, species_in, species_of
+from ..model.networks.states import State
+from ..model.questions.question import Question
 from ..model.report import Report, Table, count
-from ..model.result import level_cell, on_text, oscillation_text, oscillations, values_text
-from ..model.states import State
 from .subspaces import LISTED_STATES
 
 # The text shows this many conditions of a phenotype. The table and the JSON have them all.

@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model.kinds import Update
-from ..model.logic import Bits
-from ..model.network import Network
-from ..model.nodes import nodes_of
-from ..model.rule import Rule
-from ..model.satisfy import truth_table
+from ..model.networks.network import Network
+from ..model.networks.nodes import nodes_of
+from ..model.rules.logic import Bits
+from ..model.rules.rule import Rule
+from ..model.rules.satisfy import truth_table
 from ..runtime.child import Channel
 from .arrays import TABLE_INPUTS, column_of, evaluate
 from .continuous import Gillespie

@@ -11,16 +11,16 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..errors import InputError, notify
-from ..model.certificate import is_refusal, saved_mutant, verb_of
-from ..model.completions import fingerprint_of
-from ..model.conditions import pattern_text, saved_values
-from ..model.files import read_json
+from ..model.answers.certificate import is_refusal, saved_mutant, verb_of
+from ..model.answers.plan_file import read_plan
+from ..model.answers.result import Result, node_list
 from ..model.kinds import Verb
-from ..model.levels import completed
-from ..model.network import Network, as_encoding, note_encoding
-from ..model.plan_file import read_plan
-from ..model.result import Result, node_list
-from ..model.states import State, StateLike, named, read_pattern
+from ..model.networks.completions import fingerprint_of
+from ..model.networks.levels import completed
+from ..model.networks.network import Network, as_encoding, note_encoding
+from ..model.networks.states import State, StateLike, named, read_pattern
+from ..model.questions.conditions import pattern_text, saved_values
+from ..model.reading.files import read_json
 
 DEFAULT_RUN_STEPS = 100
 # Steps count from 0, so the start is what there is "after step -1".

@@ -31,7 +31,7 @@ from collections.abc import Collection, Mapping, Sequence
 from ..engines.compiled import CompiledNetwork
 from ..engines.sat import Formula, literal
 from ..errors import TooHard
-from ..model.states import Pattern
+from ..model.networks.states import Pattern
 from .subspaces import Space
 from .walks import Walks
 

@@ -14,20 +14,20 @@ from math import fsum, sqrt
 from typing import Any, Literal, NamedTuple
 
 from ..errors import InputError, notify
-from ..model.answer import Answer
-from ..model.attractor import Attractor
-from ..model.encodings import or_about_encoding
-from ..model.files import PathLike
-from ..model.formats import load
+from ..model.answers.answer import Answer
+from ..model.answers.result import Result, changes_text, node_list, on_text, share_text, state_text
 from ..model.kinds import Update, Verb, read_update
-from ..model.levels import completed, range_of
-from ..model.network import Network, kinetics_of
-from ..model.nodes import all_nodes, nodes_of, species_in, species_of, with_label
-from ..model.numbers import optional_number, whole_number
-from ..model.question import Question
+from ..model.networks.attractor import Attractor
+from ..model.networks.encodings import or_about_encoding
+from ..model.networks.formats import load
+from ..model.networks.levels import completed, range_of
+from ..model.networks.network import Network, kinetics_of
+from ..model.networks.nodes import all_nodes, nodes_of, species_in, species_of, with_label
+from ..model.networks.states import Names, State, StateLike, named
+from ..model.questions.question import Question
+from ..model.reading.files import PathLike
+from ..model.reading.numbers import optional_number, whole_number
 from ..model.report import Report, Table, count
-from ..model.result import Result, changes_text, node_list, on_text, share_text, state_text
-from ..model.states import Names, State, StateLike, named
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits, run
 from .random_start import duration, random_start, with_start
 from .script import AT_START, read_script

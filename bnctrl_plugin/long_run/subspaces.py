@@ -23,9 +23,9 @@ from math import prod
 from typing import Any, cast
 
 from ..engines.compiled import CompiledNetwork
-from ..model.network import Network
-from ..model.nodes import nodes_of
-from ..model.states import Pattern
+from ..model.networks.network import Network
+from ..model.networks.nodes import nodes_of
+from ..model.networks.states import Pattern
 
 # A subspace, as the value of each fixed node. One that fixes all nodes is a state.
 Space = dict[int, int]

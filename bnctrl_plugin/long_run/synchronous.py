@@ -27,9 +27,9 @@ from ..engines.compiled import CompiledNetwork
 from ..engines.completions import require_completion
 from ..engines.gf2 import Basis, vector
 from ..engines.sat import TRUE, Formula, literal
-from ..model.completions import Parametrised
-from ..model.network import dynamics_of
-from ..model.states import Pattern, matches
+from ..model.networks.completions import Parametrised
+from ..model.networks.network import dynamics_of
+from ..model.networks.states import Pattern, matches
 from .subspaces import reason
 
 # The most nodes for which affine rules go to elimination. SAT solvers are poor at linear equations,

@@ -21,9 +21,9 @@ from itertools import product
 from ..engines.compiled import CompiledNetwork
 from ..engines.sat import literal
 from ..errors import TooHard
-from ..model.completions import Parametrised
-from ..model.network import dynamics_of
-from ..model.states import matches
+from ..model.networks.completions import Parametrised
+from ..model.networks.network import dynamics_of
+from ..model.networks.states import matches
 from .phenotypes import MOST_CONDITIONS, Closed, Example, Readout, Sighting, readout_of
 from .subspaces import Space
 from .synchronous import Ancestry, cycle_support

@@ -33,8 +33,8 @@ from typing import NamedTuple
 from ..engines.compiled import CompiledNetwork
 from ..engines.completions import require_completion
 from ..engines.sat import Formula, literal
-from ..model.completions import Parametrised
-from ..model.states import Pattern
+from ..model.networks.completions import Parametrised
+from ..model.networks.states import Pattern
 from .subspaces import Space, moving_part, percolate, widened
 
 # For each node, the literals "it is fixed at 0" and "it is fixed at 1".

@@ -29,9 +29,9 @@ from ..engines.bdd import Bdd, diagrams
 from ..engines.compiled import CompiledNetwork
 from ..engines.completions import extended
 from ..errors import listing, notify
-from ..model.completions import WIDEST_TABLE, Parametrised
 from ..model.kinds import Update
-from ..model.states import named
+from ..model.networks.completions import WIDEST_TABLE, Parametrised
+from ..model.networks.states import named
 from .asynchronous import AsynchronousGraph
 from .asynchronous_attractors import attractor_after
 from .phenotypes import MOST_CONDITIONS, Closed, Example, Readout, Sighting

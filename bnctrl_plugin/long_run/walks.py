@@ -16,7 +16,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import pairwise
 
 from ..engines.compiled import CompiledNetwork
-from ..model.states import Pattern
+from ..model.networks.states import Pattern
 from .subspaces import Space
 
 

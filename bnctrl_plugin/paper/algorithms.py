@@ -12,10 +12,10 @@ from ..controllability.select import select
 from ..controllability.steer import steer
 from ..engines.compiled import CompiledNetwork
 from ..errors import require
-from ..model.formats import load
-from ..model.nodes import names_at
-from ..model.plan import Plan
-from ..model.states import Names, StateLike, read_nodes
+from ..model.answers.plan import Plan
+from ..model.networks.formats import load
+from ..model.networks.nodes import names_at
+from ..model.networks.states import Names, StateLike, read_nodes
 
 
 def two_step_groups(model: object) -> dict[str, tuple[str, ...]]:

@@ -14,11 +14,11 @@ from ..controllability.methods.xor.circulant import one_node_shift
 from ..engines.compiled import CompiledNetwork
 from ..engines.gf2 import Basis, Matrix, extend_by_chain
 from ..errors import Undecided, require
-from ..model.network import Network
-from ..model.nodes import names_at
-from ..model.rule import Rule
-from ..model.threshold import Threshold
-from ..model.xor import Affine, Xor
+from ..model.networks.network import Network
+from ..model.networks.nodes import names_at
+from ..model.rules.rule import Rule
+from ..model.rules.threshold import Threshold
+from ..model.rules.xor import Affine, Xor
 
 # More swaps leave less of the ring that the wiring starts from, and take longer.
 _SWAPS_PER_EDGE = 4

@@ -25,7 +25,7 @@ from ..engines.gf2 import ones, vector
 from ..engines.state_table import States, StateTable, classes, number_of, states_within
 from ..engines.table_choice import TableChoice
 from ..errors import TooHard
-from ..model.nodes import nodes_of
+from ..model.networks.nodes import nodes_of
 from .endpoints import Endpoints
 from .unrolling import Flips
 

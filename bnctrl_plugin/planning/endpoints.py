@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..model.states import Pattern, matches
+from ..model.networks.states import Pattern, matches
 
 DEFAULT_STEPS = 20
 

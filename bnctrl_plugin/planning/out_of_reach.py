@@ -17,8 +17,8 @@ from ..engines.bdd import Bdd, diagrams
 from ..engines.compiled import CompiledNetwork
 from ..engines.state_graph import BDD_BUDGET, StateGraph
 from ..errors import Impossible, TooHard, listing
-from ..model.network import dynamics_of
-from ..model.nodes import all_nodes, graded, names_at, species_at, species_in
+from ..model.networks.network import dynamics_of
+from ..model.networks.nodes import all_nodes, graded, names_at, species_at, species_in
 from .endpoints import Endpoints
 
 

@@ -14,14 +14,14 @@ from typing import Any
 from ..engines.findings import Signals
 from ..errors import BnctrlError, Impossible, InputError, listing
 from ..long_run.endpoints import PATTERN_MARK, Endpoint, resolve
-from ..model.attractor import Attractor
-from ..model.conditions import pattern_text
-from ..model.levels import state_of
-from ..model.network import Network, dynamics_of
-from ..model.nodes import graded, names_at, nodes_of, species_at, species_of
-from ..model.plan import Plan, fault_of
-from ..model.question import Question
-from ..model.states import Pattern, named, read_pattern
+from ..model.answers.plan import Plan, fault_of
+from ..model.networks.attractor import Attractor
+from ..model.networks.levels import state_of
+from ..model.networks.network import Network, dynamics_of
+from ..model.networks.nodes import graded, names_at, nodes_of, species_at, species_of
+from ..model.networks.states import Pattern, named, read_pattern
+from ..model.questions.conditions import pattern_text
+from ..model.questions.question import Question
 from ..runtime.run import Limits
 from .endpoints import Endpoints
 

@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 from ..engines.compiled import CompiledNetwork
 from ..engines.sat import Formula, Pause
-from ..model.network import dynamics_of
+from ..model.networks.network import dynamics_of
 from .endpoints import Endpoints
 from .unrolling import Flips, Unrolling
 

@@ -9,8 +9,8 @@ from ..engines.compiled import CompiledNetwork
 from ..engines.findings import Signals, Solution
 from ..engines.search import Search
 from ..errors import TooHard
-from ..model.constraints import Constraints
-from ..model.nodes import species_at, species_of
+from ..model.networks.nodes import species_at, species_of
+from ..model.questions.constraints import Constraints
 from ..planning.endpoints import Endpoints
 from ..planning.solver import PlanSolver
 from ..planning.unrolling import Flips

@@ -18,8 +18,8 @@ from ..controllability.methods.forest.method import ForestSearch
 from ..engines.compiled import CompiledNetwork
 from ..engines.findings import Solution
 from ..engines.search import Search
-from ..model.constraints import Constraints
-from ..model.network import dynamics_of
+from ..model.networks.network import dynamics_of
+from ..model.questions.constraints import Constraints
 from ..planning.endpoints import Endpoints
 from ..planning.unrolling import Flips
 

@@ -23,7 +23,7 @@ from numpy.typing import NDArray
 
 from ..engines.compiled import CompiledNetwork
 from ..engines.lanes import ALL_LANES, Lanes, LaneSimulator, as_columns, as_lanes
-from ..model.constraints import Constraints
+from ..model.questions.constraints import Constraints
 from ..planning.endpoints import Endpoints
 
 Nodes: TypeAlias = NDArray[np.intp]

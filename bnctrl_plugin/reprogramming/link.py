@@ -16,21 +16,21 @@ from ..engines.search import Blocked, Search, minimum_sets
 from ..errors import Impossible, InputError, Undecided, listing
 from ..long_run.attractors import attractors as list_attractors
 from ..long_run.endpoints import resolve
-from ..model.answer import Optimum, Progress, stop_text
-from ..model.attractor import Attractor, unknown_attractor
-from ..model.constraints import Constraints
-from ..model.encodings import or_about_encoding
-from ..model.entries import parts_of
-from ..model.formats import load
+from ..model.answers.answer import Optimum, Progress, stop_text
+from ..model.answers.plan import Plan
+from ..model.answers.result import ONE_CLOCK, constant_rule_note, node_list, size_text
 from ..model.kinds import Stop, Verb
-from ..model.network import Network, normalised
-from ..model.nodes import names_at, species_in
-from ..model.numbers import DEFAULT_LIMIT, optional_number, whole_number
-from ..model.plan import Plan
-from ..model.question import Question
+from ..model.networks.attractor import Attractor, unknown_attractor
+from ..model.networks.encodings import or_about_encoding
+from ..model.networks.formats import load
+from ..model.networks.network import Network, normalised
+from ..model.networks.nodes import names_at, species_in
+from ..model.networks.states import Names, StateLike, read_state
+from ..model.questions.constraints import Constraints
+from ..model.questions.question import Question
+from ..model.reading.entries import parts_of
+from ..model.reading.numbers import DEFAULT_LIMIT, optional_number, whole_number
 from ..model.report import Report, Table, count
-from ..model.result import ONE_CLOCK, constant_rule_note, node_list, size_text
-from ..model.states import Names, StateLike, read_state
 from ..planning.endpoints import DEFAULT_STEPS, Endpoints
 from ..planning.request import Request
 from ..planning.unrolling import Flips, Unrolling

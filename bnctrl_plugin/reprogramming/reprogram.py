@@ -13,16 +13,16 @@ from ..engines.search import Blocked, Search, minimum_sets
 from ..engines.table_choice import TableChoice
 from ..errors import Impossible
 from ..long_run.endpoints import Endpoint
-from ..model.constraints import Constraints
-from ..model.encodings import or_about_encoding
-from ..model.formats import load
+from ..model.answers.plan import Plan
 from ..model.kinds import Verb
-from ..model.network import Network, dynamics_of
-from ..model.nodes import species_at
-from ..model.numbers import optional_number, whole_number
-from ..model.plan import Plan
-from ..model.question import Question
-from ..model.states import Names
+from ..model.networks.encodings import or_about_encoding
+from ..model.networks.formats import load
+from ..model.networks.network import Network, dynamics_of
+from ..model.networks.nodes import species_at
+from ..model.networks.states import Names
+from ..model.questions.constraints import Constraints
+from ..model.questions.question import Question
+from ..model.reading.numbers import optional_number, whole_number
 from ..planning.endpoints import DEFAULT_STEPS, Endpoints
 from ..planning.out_of_reach import is_out_of_reach, out_of_reach
 from ..planning.request import Request

@@ -16,7 +16,7 @@ from typing import Any
 from .. import advice, registry
 from ..errors import BnctrlError, InputError, Notice, Undecided, notify
 from ..model.kinds import Stop
-from ..model.numbers import whole_number
+from ..model.reading.numbers import whole_number
 from .messages import Ended, Failed, Noticed, Raised, Reported, Returned, Start
 from .worker import Mailbox, acquire, release
 

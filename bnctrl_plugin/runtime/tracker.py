@@ -20,11 +20,11 @@ from ..engines.findings import (
     Twins,
 )
 from ..errors import Impossible
-from ..model.answer import Progress
-from ..model.constraints import Constraints
+from ..model.answers.answer import Progress
 from ..model.kinds import Stop, Theorem
-from ..model.network import Network
-from ..model.nodes import names_at
+from ..model.networks.network import Network
+from ..model.networks.nodes import names_at
+from ..model.questions.constraints import Constraints
 from .run import Limits, nothing_found, run_anytime
 
 

@@ -29,9 +29,9 @@ from ..long_run.reachable import fates
 from ..long_run.subspaces import Space, moving_part, percolate, supported
 from ..long_run.trap_spaces import TrapSpaces
 from ..model.kinds import Update
-from ..model.logic import Logic, T
-from ..model.network import Network
-from ..model.rule import Rule
+from ..model.networks.network import Network
+from ..model.rules.logic import Logic, T
+from ..model.rules.rule import Rule
 from ..runtime.child import Channel
 
 # The answers that are kept for later rows. It trades memory against time, and changes no answer.

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ..model.answer import Answer, stop_text
+from ..model.answers.answer import Answer, stop_text
 from ..model.kinds import Verb
-from ..model.levels import Range
-from ..model.network import Network
+from ..model.networks.levels import Range
+from ..model.networks.network import Network
 from ..model.report import Deferred, Report, Table, count
 
 # The text shows this many rows at each end of a long ranking.

@@ -15,15 +15,15 @@ from typing import Any
 from ..long_run.phenotypes import Readout
 from ..long_run.random_start import random_start
 from ..long_run.subspaces import Space
-from ..model.actions import effect_on
 from ..model.kinds import Update
-from ..model.levels import Range, range_of
-from ..model.network import Network, kinetics_of, with_rules
-from ..model.nodes import all_nodes, nodes_of, unused_name
-from ..model.numbers import plain_number
-from ..model.question import Question
-from ..model.states import State, positions
-from ..model.targets import ancestors
+from ..model.networks.levels import Range, range_of
+from ..model.networks.network import Network, kinetics_of, with_rules
+from ..model.networks.nodes import all_nodes, nodes_of, unused_name
+from ..model.networks.states import State, positions
+from ..model.networks.targets import ancestors
+from ..model.questions.actions import effect_on
+from ..model.questions.question import Question
+from ..model.reading.numbers import plain_number
 from ..runtime.run import nothing_found
 from .dispatch import Crew, proved_rows, sampled_sums
 from .proving import Setting

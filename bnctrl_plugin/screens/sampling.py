@@ -32,11 +32,11 @@ from ..long_run.arrays import column_of
 from ..long_run.continuous import switches
 from ..long_run.random_start import RandomStart
 from ..long_run.subspaces import Space
-from ..model.bytecode import Evaluator, evaluator
 from ..model.kinds import Update
-from ..model.network import Network, kinetics_of
-from ..model.nodes import nodes_of
-from ..model.rule import Rule
+from ..model.networks.network import Network, kinetics_of
+from ..model.networks.nodes import nodes_of
+from ..model.rules.bytecode import Evaluator, evaluator
+from ..model.rules.rule import Rule
 from ..runtime.child import Channel
 from .score import Score
 

@@ -10,10 +10,10 @@ from fractions import Fraction
 from typing import Any
 
 from ..errors import InputError
-from ..model.network import Network
-from ..model.nodes import known_names
-from ..model.numbers import exact
-from ..model.states import read_species
+from ..model.networks.network import Network
+from ..model.networks.nodes import known_names
+from ..model.networks.states import read_species
+from ..model.reading.numbers import exact
 
 _OPERATIONS: dict[type, Any] = {
     ast.Add: operator.add,

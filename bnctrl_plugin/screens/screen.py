@@ -14,15 +14,15 @@ from ..advice import option
 from ..errors import InputError, listing, notify
 from ..long_run.endpoints import Endpoint
 from ..long_run.random_start import duration, with_start
-from ..model.actions import combined, offered_actions, required_actions, with_limits
-from ..model.encodings import or_about_encoding
-from ..model.formats import load
 from ..model.kinds import Update, Verb, read_update
-from ..model.nodes import species_in
-from ..model.numbers import optional_number, whole_number
-from ..model.question import Question
+from ..model.networks.encodings import or_about_encoding
+from ..model.networks.formats import load
+from ..model.networks.nodes import species_in
+from ..model.networks.states import Names, State, StateLike
+from ..model.questions.actions import combined, offered_actions, required_actions, with_limits
+from ..model.questions.question import Question
+from ..model.reading.numbers import optional_number, whole_number
 from ..model.report import count
-from ..model.states import Names, State, StateLike
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits, processors
 from .dispatch import Crew
 from .result import Screen

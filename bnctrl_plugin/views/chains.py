@@ -13,14 +13,14 @@ from typing import NamedTuple
 
 from ..interventions.result import Intervention, Steps, listed_texts
 from ..interventions.wording import chain_texts, kept_values
-from ..model.actions import effect_on
-from ..model.answer import question_of
-from ..model.levels import ranges_of
-from ..model.network import Network
-from ..model.nodes import nodes_of, species_in, species_of
+from ..model.answers.answer import question_of
+from ..model.networks.levels import ranges_of
+from ..model.networks.network import Network
+from ..model.networks.nodes import nodes_of, species_in, species_of
+from ..model.networks.states import State
+from ..model.questions.actions import effect_on
+from ..model.questions.scenario import Scenario
 from ..model.report import escaped
-from ..model.scenario import Scenario
-from ..model.states import State
 
 MOST_ROWS = 5000
 

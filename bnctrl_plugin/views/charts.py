@@ -9,15 +9,15 @@ from ..errors import InputError, listing
 from ..interventions.pin import Pinning
 from ..interventions.result import Intervention, Use, uses_of
 from ..long_run.results import Attractors
-from ..model.answer import question_of
-from ..model.conditions import in_order, inputs_phrase
+from ..model.answers.answer import question_of
+from ..model.answers.plan import Plan
+from ..model.answers.result import ONE_CLOCK, size_text
 from ..model.kinds import Update
-from ..model.levels import Range, range_of, ranges_of
-from ..model.network import Network
-from ..model.nodes import graded, nodes_of, species_in, species_of
-from ..model.plan import Plan
+from ..model.networks.levels import Range, range_of, ranges_of
+from ..model.networks.network import Network
+from ..model.networks.nodes import graded, nodes_of, species_in, species_of
+from ..model.questions.conditions import in_order, inputs_phrase
 from ..model.report import count
-from ..model.result import ONE_CLOCK, size_text
 from ..reprogramming.link import Linking
 from .canvas import BLUE, GREEN, GREY, ORANGE, PALE, RED, Caption, Picture, Wishes
 from .grid import DOT, FRAME, Cell, Grid, Marks, Row, draw, rows_note, species_rows

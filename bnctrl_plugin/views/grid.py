@@ -12,8 +12,8 @@ from matplotlib.colors import LinearSegmentedColormap, ListedColormap
 from matplotlib.lines import Line2D
 
 from ..errors import InputError
-from ..model.network import Network
-from ..model.nodes import graded, noun, species_in
+from ..model.networks.network import Network
+from ..model.networks.nodes import graded, noun, species_in
 from ..model.report import count
 from .canvas import (
     BLUE,

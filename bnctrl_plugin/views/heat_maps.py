@@ -12,8 +12,8 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.ticker import MaxNLocator
 
 from ..errors import InputError
-from ..model.answer import question_of
-from ..model.nodes import nodes_of
+from ..model.answers.answer import question_of
+from ..model.networks.nodes import nodes_of
 from ..model.report import count
 from ..screens.result import Row, Screen
 from .canvas import (

@@ -12,14 +12,14 @@ from ..families.recognition import signed_edges
 from ..interventions.pin import Pinning
 from ..interventions.result import Intervention
 from ..interventions.wording import Step, kept_values
-from ..model.actions import effect_on
-from ..model.answer import question_of
-from ..model.levels import ranges_of
-from ..model.network import Network
-from ..model.nodes import noun, species_in, species_of
-from ..model.plan import Plan
+from ..model.answers.answer import question_of
+from ..model.answers.plan import Plan
+from ..model.answers.result import ONE_CLOCK, size_text
+from ..model.networks.levels import ranges_of
+from ..model.networks.network import Network
+from ..model.networks.nodes import noun, species_in, species_of
+from ..model.questions.actions import effect_on
 from ..model.report import count
-from ..model.result import ONE_CLOCK, size_text
 from ..reprogramming.link import Linking
 from .canvas import LIGHT_BLUE, ORANGE, PALE, Caption, Picture, Wishes
 from .chains import edge_tag, node_tag

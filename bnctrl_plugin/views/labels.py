@@ -6,17 +6,17 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ..errors import listing
-from ..model.answer import Answer, Optimum, question_of
-from ..model.attractor import Attractor
-from ..model.conditions import pattern_text
+from ..model.answers.answer import Answer, Optimum, question_of
+from ..model.answers.result import state_text
 from ..model.kinds import Verb
-from ..model.levels import Range, level_text, ranges_of
-from ..model.network import Network
-from ..model.nodes import graded, label_of, nodes_of, species_in, species_of
-from ..model.question import Question
+from ..model.networks.attractor import Attractor
+from ..model.networks.levels import Range, level_text, ranges_of
+from ..model.networks.network import Network
+from ..model.networks.nodes import graded, label_of, nodes_of, species_in, species_of
+from ..model.questions.conditions import pattern_text
+from ..model.questions.question import Question
+from ..model.questions.scenario import Scenario
 from ..model.report import printable
-from ..model.result import state_text
-from ..model.scenario import Scenario
 
 # A chart has at most this many attractors, interventions or scenarios.
 MOST_COLUMNS = 60

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ..advice import option
 from ..errors import notify
-from ..model.formats import import_extra
+from ..model.networks.formats import import_extra
 from ..runtime.child import Channel
 from ..runtime.run import Limits, Stopped, run
 

@@ -20,16 +20,16 @@ from ..interventions.pin import Pinning
 from ..interventions.result import Intervention, without_list
 from ..long_run.results import Attractors
 from ..long_run.simulate import Simulation
-from ..model.answer import Answer
-from ..model.completions import fingerprint_of
-from ..model.conditions import in_order
-from ..model.files import PathLike, read_bytes, write_atomically
-from ..model.network import Network
-from ..model.nodes import noun, species_in
-from ..model.plan import Plan
+from ..model.answers.answer import Answer
+from ..model.answers.plan import Plan
+from ..model.answers.result import Result, values_text
+from ..model.networks.completions import fingerprint_of
+from ..model.networks.network import Network
+from ..model.networks.nodes import noun, species_in
+from ..model.networks.states import Names
+from ..model.questions.conditions import in_order
+from ..model.reading.files import PathLike, read_bytes, write_atomically
 from ..model.report import Report, count, escaped
-from ..model.result import Result, values_text
-from ..model.states import Names
 from ..reprogramming.link import Linking
 from ..screens.result import Screen
 from .chains import KEY, MOST_ROWS, chain_values, chains_of, chooser

@@ -15,13 +15,13 @@ from ..interventions.pin import Pinning
 from ..interventions.result import Intervention
 from ..long_run.results import Attractors
 from ..long_run.simulate import Simulation
-from ..model.answer import Optimum
-from ..model.files import PathLike, write_atomically
-from ..model.formats import import_extra, load
-from ..model.network import Network, as_encoding
-from ..model.nodes import species_in
-from ..model.plan import Plan
-from ..model.states import Names, read_nodes
+from ..model.answers.answer import Optimum
+from ..model.answers.plan import Plan
+from ..model.networks.formats import import_extra, load
+from ..model.networks.network import Network, as_encoding
+from ..model.networks.nodes import species_in
+from ..model.networks.states import Names, read_nodes
+from ..model.reading.files import PathLike, write_atomically
 from ..reprogramming.link import Linking
 from ..screens.result import Screen
 

@@ -10,9 +10,9 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..errors import listing
 from ..long_run.simulate import Simulation
-from ..model.answer import Optimum, question_of
-from ..model.network import Network, kinetics_of
-from ..model.nodes import graded, nodes_of, species_in
+from ..model.answers.answer import Optimum, question_of
+from ..model.networks.network import Network, kinetics_of
+from ..model.networks.nodes import graded, nodes_of, species_in
 from ..model.report import count
 from .canvas import (
     BLUE,

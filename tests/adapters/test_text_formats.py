@@ -7,7 +7,7 @@ import pytest
 
 import bnctrl_plugin as bnctrl
 from bnctrl_plugin import InputError, Notice
-from bnctrl_plugin.model.network import dynamics_of
+from bnctrl_plugin.model.networks.network import dynamics_of
 from tests.helpers import assert_same_rules
 
 CLEAN = "targets, factors\nIL-2, 4EBP1 & !café\n4EBP1, IL-2 | café\ncafé, 1\n"

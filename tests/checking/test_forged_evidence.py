@@ -5,8 +5,8 @@ import json
 import pytest
 
 import bnctrl_plugin as bnctrl
-from bnctrl_plugin.model.attractor import attractor_of
-from bnctrl_plugin.model.certificate import digest_of
+from bnctrl_plugin.model.answers.certificate import digest_of
+from bnctrl_plugin.model.networks.attractor import attractor_of
 
 
 def saved(result):

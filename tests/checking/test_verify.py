@@ -20,7 +20,7 @@ from bnctrl_plugin.controllability.decision import oracle
 from bnctrl_plugin.controllability.decision.obstacle import unproducible
 from bnctrl_plugin.engines import hitting
 from bnctrl_plugin.engines.function import Function
-from bnctrl_plugin.model.certificate import digest_of
+from bnctrl_plugin.model.answers.certificate import digest_of
 from bnctrl_plugin.model.kinds import Verb
 from bnctrl_plugin.runtime import run as run_module
 from tests.brute_force import (

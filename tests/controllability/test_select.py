@@ -17,9 +17,9 @@ from bnctrl_plugin.engines.gf2 import ones, vector
 from bnctrl_plugin.engines.prover import Prover
 from bnctrl_plugin.engines.search import Search
 from bnctrl_plugin.errors import TooHard
-from bnctrl_plugin.model.certificate import digest_of
-from bnctrl_plugin.model.constraints import Constraints
-from bnctrl_plugin.model.encodings import Relaxed
+from bnctrl_plugin.model.answers.certificate import digest_of
+from bnctrl_plugin.model.networks.encodings import Relaxed
+from bnctrl_plugin.model.questions.constraints import Constraints
 from bnctrl_plugin.runtime import run as run_module
 from tests.brute_force import Model, affine_model, model_of, random_model, seeds
 from tests.helpers import run_here

@@ -14,7 +14,7 @@ from bnctrl_plugin.controllability.methods import exact
 from bnctrl_plugin.engines.compiled import CompiledNetwork
 from bnctrl_plugin.engines.state_table import StateTable
 from bnctrl_plugin.engines.table_choice import LARGEST_TABLE, TableChoice
-from bnctrl_plugin.model.certificate import digest_of
+from bnctrl_plugin.model.answers.certificate import digest_of
 from tests.brute_force import model_of, random_model, seeds, tangled_model, threshold_model
 from tests.helpers import assert_confirmed, end_of, network_of, random_state, validator
 

@@ -10,8 +10,8 @@ from bnctrl_plugin import Affine, Majority, Mtbi, Phi, Threshold, Xor, registry
 from bnctrl_plugin.engines.bdd import diagrams
 from bnctrl_plugin.engines.function import Meaning, function_of
 from bnctrl_plugin.engines.sat import Formula, literal
-from bnctrl_plugin.model.circuit import Circuit
-from bnctrl_plugin.model.logic import Bits
+from bnctrl_plugin.model.rules.circuit import Circuit
+from bnctrl_plugin.model.rules.logic import Bits
 from tests.brute_force import Model, seeds
 
 DEFINITIONS = {

@@ -13,8 +13,8 @@ from bnctrl_plugin.interventions.findings import Listed, TooHardToJudge
 from bnctrl_plugin.interventions.problem import problem_of
 from bnctrl_plugin.interventions.search import InterventionSearch
 from bnctrl_plugin.model.kinds import Verb
-from bnctrl_plugin.model.question import Question
-from bnctrl_plugin.model.targets import read_target
+from bnctrl_plugin.model.networks.targets import read_target
+from bnctrl_plugin.model.questions.question import Question
 from tests.brute_force import random_model, seeds, tangled_model
 from tests.helpers import YEAST, cli
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import bnctrl_plugin as bnctrl
-from bnctrl_plugin.model.certificate import digest_of
+from bnctrl_plugin.model.answers.certificate import digest_of
 from tests.helpers import ROOT, cli
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnctrl_plugin.Notice")

@@ -12,7 +12,7 @@ import pytest
 import bnctrl_plugin as bnctrl
 from bnctrl_plugin.engines.completions import CompletionSampler
 from bnctrl_plugin.interventions import share
-from bnctrl_plugin.model.certificate import digest_of
+from bnctrl_plugin.model.answers.certificate import digest_of
 from bnctrl_plugin.runtime import run as run_module
 from tests.brute_force import seeds
 from tests.helpers import ROOT, run_here

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import bnctrl_plugin as bnctrl
-from bnctrl_plugin.model.network import renamed
+from bnctrl_plugin.model.networks.network import renamed
 from tests.brute_force import seeds
 from tests.helpers import assert_same_rules
 from tests.levels.test_formats import moves_of, towards

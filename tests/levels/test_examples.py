@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import bnctrl_plugin as bnctrl
-from bnctrl_plugin.model.certificate import digest_of
+from bnctrl_plugin.model.answers.certificate import digest_of
 from tests.helpers import ROOT, cli
 
 INPUTS = Path(__file__).parent / "inputs"

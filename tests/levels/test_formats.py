@@ -5,7 +5,7 @@ from itertools import product
 import pytest
 
 import bnctrl_plugin as bnctrl
-from bnctrl_plugin.model.network import renamed
+from bnctrl_plugin.model.networks.network import renamed
 from tests.brute_force import seeds
 from tests.helpers import ROOT, step
 from tests.levels.brute_force import random_level_model

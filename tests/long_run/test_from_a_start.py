@@ -8,7 +8,7 @@ import pytest
 
 import bnctrl_plugin as bnctrl
 from bnctrl_plugin.long_run import asynchronous_attractors, paths
-from bnctrl_plugin.model.certificate import digest_of
+from bnctrl_plugin.model.answers.certificate import digest_of
 from bnctrl_plugin.runtime import run as run_module
 from tests.brute_force import random_model, seeds, tangled_model
 from tests.helpers import YEAST, assert_confirmed, cli, run_here, validator

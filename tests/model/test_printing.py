@@ -7,7 +7,7 @@ import pytest
 
 import bnctrl_plugin as bnctrl
 from bnctrl_plugin import Affine, Majority, Mtbi, Phi, Threshold, Xor
-from bnctrl_plugin.model.circuit import Circuit
+from bnctrl_plugin.model.rules.circuit import Circuit
 from tests.helpers import YEAST
 
 NAMES = ("a", "b", "c", "d")

@@ -13,7 +13,7 @@ import bnctrl_plugin as bnctrl
 from bnctrl_plugin import paper
 from bnctrl_plugin.interventions import given_holds
 from bnctrl_plugin.interventions.judge import Judge
-from bnctrl_plugin.model.certificate import digest_of
+from bnctrl_plugin.model.answers.certificate import digest_of
 from bnctrl_plugin.runtime import run as run_module
 from tests.helpers import ROOT, assert_confirmed, cli, run_here
 

@@ -13,7 +13,7 @@ from bnctrl_plugin.engines.compiled import CompiledNetwork
 from bnctrl_plugin.engines.findings import Solution
 from bnctrl_plugin.engines.lanes import LaneSimulator, as_columns, as_lanes
 from bnctrl_plugin.engines.search import Search
-from bnctrl_plugin.model.constraints import Constraints
+from bnctrl_plugin.model.questions.constraints import Constraints
 from bnctrl_plugin.planning.endpoints import Endpoints
 from bnctrl_plugin.planning.solver import PlanSolver
 from bnctrl_plugin.reprogramming.guesses import Guesses

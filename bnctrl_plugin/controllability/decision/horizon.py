@@ -35,10 +35,10 @@ from ...engines.compiled import CompiledNetwork
 from ...engines.gf2 import Basis, ones, vector
 from ...engines.state_graph import BDD_BUDGET, StateGraph
 from ...errors import NotApplicable, TooHard
-from ...model.encodings import Relaxed
 from ...model.kinds import CoreKind
-from ...model.network import dynamics_of
-from ...model.nodes import graded
+from ...model.networks.encodings import Relaxed
+from ...model.networks.network import dynamics_of
+from ...model.networks.nodes import graded
 from .linear import affine_map, non_pivots
 from .obstacle import Ends, Obstacle
 from .oracle import ControlOracle

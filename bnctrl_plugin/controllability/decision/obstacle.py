@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 from ...engines.state_graph import Diagram
 from ...errors import listing
-from ...model.encodings import Relaxed
 from ...model.kinds import CoreKind
-from ...model.levels import spelled
-from ...model.nodes import all_nodes, graded, names_at, species_in
-from ...model.states import named
+from ...model.networks.encodings import Relaxed
+from ...model.networks.levels import spelled
+from ...model.networks.nodes import all_nodes, graded, names_at, species_in
+from ...model.networks.states import named
 
 
 class Ends(NamedTuple):

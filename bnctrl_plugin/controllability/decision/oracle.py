@@ -37,7 +37,7 @@ from ...engines.state_graph import BDD_BUDGET
 from ...engines.table_choice import TableChoice
 from ...errors import TooHard
 from ...model.kinds import CoreKind
-from ...model.states import named
+from ...model.networks.states import named
 from .connectivity import Period, connectivity, states_after
 from .linear import linear_connectivity, linear_gap
 from .obstacle import Obstacle, unproducible

@@ -11,7 +11,7 @@ from math import inf
 
 from ...engines.findings import Signals, Solution
 from ...errors import NotApplicable, TooHard
-from ...model.states import matches
+from ...model.networks.states import matches
 from ..lower_bounds import horizon_bound
 from ..problems import SelectionProblem, SteeringProblem
 from .exact import Backward, Exact, exact_selection, plan_search

@@ -19,7 +19,7 @@ from typing import NamedTuple
 from ...engines.compiled import CompiledNetwork
 from ...engines.findings import Core, Signals, Solution
 from ...errors import Impossible, NotApplicable
-from ...model.network import dynamics_of
+from ...model.networks.network import dynamics_of
 from ...planning.endpoints import Endpoints
 from ...planning.out_of_reach import out_of_reach
 from ...planning.shortest import ShortestPlan

@@ -23,7 +23,7 @@ from ...engines.compiled import CompiledNetwork
 from ...engines.findings import Signals, Solution
 from ...errors import InputError, NotApplicable, require
 from ...families.networks import k_in_network
-from ...model.states import read_nodes
+from ...model.networks.states import read_nodes
 from ..problems import SelectionProblem, SteeringProblem
 
 # Each driven node's group: more than half of its inputs.

@@ -29,7 +29,7 @@ from typing import Any
 from ....engines.findings import Forest
 from ....errors import InputError
 from ....model.kinds import ProofKind
-from ....model.network import Network
+from ....model.networks.network import Network
 
 # A literal is the number 2 * node + value, so that `literal ^ 1` is its opposite.
 

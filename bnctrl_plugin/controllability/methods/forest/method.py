@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ....engines.compiled import CompiledNetwork
 from ....engines.findings import Forest, PackedForest, Signals, Solution
 from ....errors import NotApplicable
-from ....model.constraints import Constraints
+from ....model.questions.constraints import Constraints
 from ...problems import SelectionProblem, SteeringProblem
 from .annealing import Annealer
 from .groups import forest_writes

@@ -15,7 +15,7 @@ from math import inf
 from ....engines.compiled import CompiledNetwork
 from ....engines.findings import Signals, Solution
 from ....errors import require
-from ....model.network import dynamics_of
+from ....model.networks.network import dynamics_of
 from ...problems import SelectionProblem, SteeringProblem
 from .rings import Layers, find_layers
 

@@ -18,7 +18,7 @@ from ....engines.compiled import CompiledNetwork
 from ....engines.findings import Signals, Solution
 from ....engines.gf2 import Basis, Matrix, combination, extend_by_chain, ones, vector
 from ....errors import NotApplicable, require
-from ....model.nodes import species_of
+from ....model.networks.nodes import species_of
 from ...problems import SelectionProblem, SteeringProblem
 
 # (i, p) stands for A^p·e_i: the effect of flipping node i, p steps before the last.

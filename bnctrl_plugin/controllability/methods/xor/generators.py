@@ -25,7 +25,7 @@ from ....engines.gf2 import (
     poly_times,
     without_root_one,
 )
-from ....model.constraints import Constraints
+from ....model.questions.constraints import Constraints
 from ...decision.linear import affine_map
 from ...decision.reduction import weak_components
 from .chains import chains_in_turn

@@ -1,0 +1,1 @@
+"""Results and plans, and the frame in which they are saved."""

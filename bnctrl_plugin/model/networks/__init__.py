@@ -1,0 +1,1 @@
+"""Networks, their species and states, and how they are loaded and saved."""

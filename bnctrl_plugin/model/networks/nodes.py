@@ -1,0 +1,201 @@
+"""The names of a network's nodes, and the species that they stand for.
+
+A Boolean species is one node of the same name. A *graded* species, which has more than two levels,
+is a chain of nodes that mean "at least 1", "at least 2", and so on. In a network that is read as
+its encoding, every node counts as a species of its own.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from itertools import count, takewhile
+from types import MappingProxyType
+
+from ...errors import InputError, listing, suggestion
+
+_SURROGATE = re.compile("[\ud800-\udfff]")  # JSON can spell one, but no file can hold it.
+
+
+class Nodes:
+    """Ordered names, their labels, the species that they encode, and which of them are mutated."""
+
+    def __init__(
+        self,
+        names: Iterable[str],
+        labels: Mapping[str, str],
+        levels: Mapping[str, Sequence[str]],
+        mutations: Mapping[str, int],
+        encoding: bool,
+    ) -> None:
+        self._nodes = tuple(names)
+        for name in self._nodes:
+            if not isinstance(name, str) or not name or _SURROGATE.search(name):
+                raise InputError(f"a node's name must be non-empty text, not {name!r}")
+        self._positions = {name: position for position, name in enumerate(self._nodes)}
+        self._labels = {x: text for x, text in labels.items() if text and text != x}
+        self._levels = {species: tuple(nodes) for species, nodes in levels.items()}
+        self._mutations = dict(mutations)
+        self._encoding = encoding and bool(levels)
+        chained = [name for nodes in self._levels.values() for name in nodes]
+        for name in (*self._labels, *chained):
+            if name not in self._positions:
+                raise InputError(f"{name!r} has a label or a level but is not a node")
+        if len(set(chained)) < len(chained) or not all(
+            x and self._levels[x] and x not in self._positions for x in self._levels
+        ):
+            raise InputError("a multi-valued species needs a name and nodes of its own")
+
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        """The Boolean nodes, in the order of a state's bit string."""
+        return self._nodes
+
+    @property
+    def species(self) -> tuple[str, ...]:
+        """What answers are about, in order. Without levels, or with `encoding`, the nodes."""
+        return self._species
+
+    @property
+    def labels(self) -> Mapping[str, str]:
+        """The display name of each node that has one."""
+        return MappingProxyType(self._labels)
+
+    @property
+    def levels(self) -> Mapping[str, tuple[str, ...]]:
+        """For each multi-valued species, the nodes that mean "at least 1", "at least 2", ..."""
+        return MappingProxyType(self._levels)
+
+    @property
+    def mutations(self) -> Mapping[str, int]:
+        """The value of each node that is held for good."""
+        return MappingProxyType(self._mutations)
+
+    @property
+    def encoding(self) -> bool:
+        """Whether it has levels, yet answers are about the Boolean nodes that encode them."""
+        return self._encoding
+
+    def index(self, name: str) -> int:
+        """The position of a node, given its name or an unambiguous label."""
+        if not isinstance(name, str):
+            raise InputError(f"a node is given by its name, not by {name!r}")
+        if name in self._positions:
+            return self._positions[name]
+        owners = [node for node, label in self._labels.items() if label == name]
+        if len(owners) == 1:
+            return self._positions[owners[0]]
+        if owners:
+            shared_by = listing(species_in(self, owners))
+            raise InputError(f"the label {name!r} is shared by {shared_by}; name one")
+        if name in self._levels:
+            raise InputError(f"{name} is multi-valued; its nodes are {listing(self._levels[name])}")
+        labels = filter(None, (label_of(self, x) for x in self.species))
+        hint = suggestion(name, [*self.species, *labels, *self._levels])
+        raise InputError(f"unknown node {name!r}{hint}")
+
+    def __len__(self) -> int:
+        return len(self._nodes)
+
+    def __contains__(self, name: object) -> bool:
+        """Whether this is the name or the label of a node or of a species."""
+        return isinstance(name, str) and is_known(self, name)
+
+    @cached_property
+    def _owners(self) -> dict[str, str]:
+        return {node: species for species, nodes in graded(self).items() for node in nodes}
+
+    @cached_property
+    def _species(self) -> tuple[str, ...]:
+        return species_in(self, self._nodes) if self._owners else self._nodes
+
+
+def graded(network: Nodes) -> Mapping[str, tuple[str, ...]]:
+    """The species with more than two levels that answers are about, each with its nodes."""
+    return {} if network._encoding else network._levels
+
+
+def species_of(network: Nodes, node: str) -> str:
+    return network._owners.get(node, node)
+
+
+def species_in(network: Nodes, nodes: Iterable[str]) -> tuple[str, ...]:
+    """The species of these nodes, each once and in their order."""
+    owners = network._owners
+    return tuple(dict.fromkeys(owners.get(node, node) for node in nodes))
+
+
+def nodes_of(network: Nodes, species: str) -> tuple[str, ...]:
+    """There are as many as the species' top level."""
+    return graded(network).get(species, (species,))
+
+
+def all_nodes(network: Nodes, species: Iterable[str]) -> tuple[str, ...]:
+    return tuple(node for name in species for node in nodes_of(network, name))
+
+
+def free_nodes(network: Nodes, species: Iterable[str]) -> list[str]:
+    """The nodes of these species that no mutation holds."""
+    return [node for node in all_nodes(network, species) if node not in network._mutations]
+
+
+def noun(network: Nodes) -> str:
+    """The word for what an answer counts."""
+    return "species" if graded(network) else "node"
+
+
+def positions_of(network: Nodes, name: str) -> list[int]:
+    """The one node that a name or label stands for, or all those of a multi-valued species."""
+    if isinstance(name, str) and name not in network._positions:
+        if name in network._levels:
+            return [network._positions[x] for x in network._levels[name]]
+        if name not in network._labels.values():
+            # Files that other tools have made Boolean say so only in their names.
+            known = network._positions.keys() | network._labels.values()
+            steps = list(takewhile(known.__contains__, (f"{name}_b{k}" for k in count(1))))
+            if len(steps) > 1:
+                return [network.index(x) for x in steps]
+    return [network.index(name)]
+
+
+def known_names(network: Nodes) -> set[str]:
+    species_labels = filter(None, (label_of(network, x) for x in network.levels))
+    return {*network.nodes, *network.labels.values(), *network.levels, *species_labels}
+
+
+def is_known(network: Nodes, name: str) -> bool:
+    """Whether text is the name or the label of a node or of a species."""
+    return (
+        name in network._positions
+        or name in network._levels
+        or name in network._labels.values()
+        or f"{name}_b2" in network._positions
+        or (bool(network._levels) and f"{name}_b2" in network._labels.values())
+    )
+
+
+def unused_name(network: Nodes) -> str:
+    """A name for a node that is added to the network: it is longer than any that is there."""
+    return "?" * (1 + max(map(len, network.nodes)))
+
+
+def names_at(network: Nodes, positions: Iterable[int]) -> tuple[str, ...]:
+    return tuple(network.nodes[position] for position in sorted(positions))
+
+
+def species_at(network: Nodes, positions: Iterable[int]) -> tuple[str, ...]:
+    return species_in(network, names_at(network, positions))
+
+
+def label_of(network: Nodes, name: str) -> str:
+    """The label of a node or a species, or empty text. That of X is on X_b1, with that ending."""
+    if name in network._levels:
+        label = network._labels.get(network._levels[name][0], "").removesuffix("_b1")
+        return "" if label == name else label
+    return network._labels.get(name, "")
+
+
+def with_label(network: Nodes, name: str) -> str:
+    label = label_of(network, name)
+    return f"{name} ({label})" if label else name

@@ -1,0 +1,1 @@
+"""What is asked: a model under conditions, and what a search may choose."""

@@ -1,0 +1,1 @@
+"""Files, tables and numbers as people give them. Nothing here knows a network."""

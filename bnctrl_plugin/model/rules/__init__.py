@@ -1,0 +1,1 @@
+"""The Boolean function of one node, in each of its forms."""

@@ -1,0 +1,97 @@
+"""General threshold rules, and the paper's three special ones."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import lcm
+from typing import Any, ClassVar
+
+from ...errors import InputError
+from ..reading.numbers import exact
+from .logic import Logic, T
+from .rule import Rule
+
+
+@dataclass(frozen=True)
+class Threshold(Rule):
+    """1 when the weights of the inputs that are 1 add up to `threshold` or more.
+
+    Examples
+    --------
+    >>> Threshold(("a", "b"), (0.1, 0.7), 0.8).evaluate({"a": 1, "b": 1})
+    1
+    """
+
+    family: ClassVar[str] = "threshold"
+    weights: Sequence[Any]
+    threshold: Any
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "weights", tuple(map(exact, self.weights)))
+        object.__setattr__(self, "threshold", exact(self.threshold))
+        if len(self.weights) != len(self.inputs):
+            raise InputError("a threshold rule needs one weight for each input")
+
+    def whole_numbers(self) -> tuple[list[int], int]:
+        """The weights and the threshold, scaled alike."""
+        numbers = (*self.weights, self.threshold)
+        scale = lcm(*(x.denominator for x in numbers))
+        *weights, bound = (x.numerator * (scale // x.denominator) for x in numbers)
+        return weights, bound
+
+    def build(self, logic: Logic[T], operands: Sequence[T]) -> T:
+        return logic.at_least(operands, *self.whole_numbers())
+
+    def decision_order(self) -> Sequence[int]:
+        return sorted(range(len(self.inputs)), key=lambda k: -abs(self.weights[k]))
+
+
+@dataclass(frozen=True)
+class Majority(Rule):
+    """Definition 3.1: 1 when at least half of the inputs are 1."""
+
+    family: ClassVar[str] = "majority"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.inputs:
+            raise InputError("a majority rule needs at least one input")
+
+    def build(self, logic: Logic[T], operands: Sequence[T]) -> T:
+        return logic.at_least(operands, [1] * len(operands), (len(operands) + 1) // 2)
+
+
+@dataclass(frozen=True)
+class Mtbi(Rule):
+    """Definition 3.2: the majority of an even number of inputs, where the first breaks a tie."""
+
+    family: ClassVar[str] = "mtbi"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.inputs or len(self.inputs) % 2:
+            raise InputError(f"an MTBI rule needs 2, 4, 6, ... inputs, not {len(self.inputs)}")
+
+    def build(self, logic: Logic[T], operands: Sequence[T]) -> T:
+        return logic.at_least(operands, [2] + [1] * (len(operands) - 1), len(operands) // 2 + 1)
+
+
+@dataclass(frozen=True)
+class Phi(Rule):
+    """φ_k: 1 when (k-2)·z1 - z2 - ... - zk >= 0.
+
+    It sends all zeros to 1, all ones to 0 and anything else to z1 (Proposition 3.28).
+    """
+
+    family: ClassVar[str] = "phi"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if len(self.inputs) < 3:
+            raise InputError(f"a phi rule needs k >= 3 inputs, not {len(self.inputs)}")
+
+    def build(self, logic: Logic[T], operands: Sequence[T]) -> T:
+        key, *others = operands
+        return logic.negate(logic.choose(key, logic.all_of(others), logic.any_of(others)))
