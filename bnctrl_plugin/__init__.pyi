@@ -20,8 +20,6 @@ from .errors import PlanFails as PlanFails
 from .errors import Undecided as Undecided
 from .families.recognition import recognise as recognise
 from .interventions.intervene import intervene as intervene
-from .interventions.pin import Pinning as Pinning
-from .interventions.pin import pin as pin
 from .interventions.result import Intervention as Intervention
 from .long_run.attractors import attractors as attractors
 from .long_run.results import Attractors as Attractors
@@ -41,6 +39,8 @@ from .model.rules.threshold import Phi as Phi
 from .model.rules.threshold import Threshold as Threshold
 from .model.rules.xor import Affine as Affine
 from .model.rules.xor import Xor as Xor
+from .pinning.pin import Pinning as Pinning
+from .pinning.pin import pin as pin
 from .registry import register as register
 from .reprogramming.link import Linking as Linking
 from .reprogramming.link import link as link

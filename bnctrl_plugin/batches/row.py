@@ -15,7 +15,6 @@ from ..controllability.select import select
 from ..controllability.steer import steer
 from ..errors import Impossible, InputError, Notice, Undecided
 from ..interventions.intervene import intervene
-from ..interventions.pin import pin
 from ..interventions.result import Intervention
 from ..long_run.attractors import attractors
 from ..long_run.results import Attractors
@@ -24,6 +23,7 @@ from ..model.answers.answer import Optimum
 from ..model.answers.result import Result, share_text
 from ..model.kinds import Stop, Verb
 from ..model.networks.formats import FileContent, load, taken_for_reading
+from ..pinning.pin import pin
 from ..reprogramming.link import link
 from ..reprogramming.reprogram import reprogram
 from ..runtime.child import Channel

@@ -21,8 +21,8 @@ The search claims its floor from these same subspaces, and for all sizes. So a f
 not prove is refuted. A higher bound may rest on counterexamples of one mode, which are not saved.
 It is confirmed if the subspaces happen to prove it, and is otherwise not checked.
 
-Trusted are the solvers, and `model.questions.actions` for the allowed actions, for their effect in a
-scenario, and for the part of a network that can affect its target.
+Trusted are the solvers, and `model.questions.actions` for the allowed actions, for their effect in
+a scenario, and for the part of a network that can affect its target.
 """
 
 from __future__ import annotations

@@ -22,8 +22,8 @@ table
 Each function proves its obstacle with every node outside the core free after each step. A reason
 that is wrong fails that proof, so it cannot make a core of a set that is none. Trusted are the rule
 evaluator, the SAT solver, numpy for a table and the BDD library for affine rules. For a model with
-levels, so is the argument of `model.networks.encodings.Relaxed`: its Boolean network, with helpers, has the
-same control sets.
+levels, so is the argument of `model.networks.encodings.Relaxed`: its Boolean network, with helpers,
+has the same control sets.
 """
 
 from __future__ import annotations

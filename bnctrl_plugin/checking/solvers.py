@@ -1,9 +1,9 @@
 """The checker's own encodings of rules: as clauses for a SAT solver, and as BDDs.
 
-A rule builds itself from NOT, AND and XOR (see `model.rules.logic`). `Clauses` and `Diagrams` implement
-those three operations apart from the searches' encodings, so that a mistake in an encoding cannot
-be in both. How a rule is made of those operations is shared, in `model`, and so is the BDD library.
-The SAT solver is Glucose 3, where the searches use CaDiCaL, MiniSat and Glucose 4.
+A rule builds itself from NOT, AND and XOR (see `model.rules.logic`). `Clauses` and `Diagrams`
+implement those three operations apart from the searches' encodings, so that a mistake in an
+encoding cannot be in both. How a rule is made of those operations is shared, in `model`, and so is
+the BDD library. The SAT solver is Glucose 3, where the searches use CaDiCaL, MiniSat and Glucose 4.
 """
 
 from __future__ import annotations

@@ -1,6 +1,6 @@
 """Which nodes, held at which values, lead to a phenotype from any state?
 
-The verbs are `intervene` and `pin`. This is a reading order for `intervene`.
+The verb is `intervene`. This is a reading order.
 
 What is asked
     `intervene` reads the arguments, and `problem` states them for the solvers.
@@ -20,6 +20,4 @@ Holds that the user gives
 The way out
     `methods` runs in the worker and sends `findings` to `tracker`. `result`, `wording` and
     `refusal` put the answer into words.
-
-`pin` has its proof in `pinning_cores`.
 """

@@ -8,8 +8,8 @@ covers every completion that has those values, and an escape refutes the holds f
 those that no proof covers yet. The holds work once it is unsatisfiable.
 
 A rule with many regulators has parameters for only a *sample* of its completions, as
-`model.networks.completions` explains. An escape in the sample is an escape. `require_proof_beyond_samples`
-says when a proof for the sample is a proof.
+`model.networks.completions` explains. An escape in the sample is an escape.
+`require_proof_beyond_samples` says when a proof for the sample is a proof.
 """
 
 from __future__ import annotations

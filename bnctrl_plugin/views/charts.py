@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from ..errors import InputError, listing
-from ..interventions.pin import Pinning
 from ..interventions.result import Intervention, Use, uses_of
 from ..long_run.results import Attractors
 from ..model.answers.answer import question_of
@@ -18,6 +17,7 @@ from ..model.networks.network import Network
 from ..model.networks.nodes import graded, nodes_of, species_in, species_of
 from ..model.questions.conditions import in_order, inputs_phrase
 from ..model.report import count
+from ..pinning.pin import Pinning
 from ..reprogramming.link import Linking
 from .canvas import BLUE, GREEN, GREY, ORANGE, PALE, RED, Caption, Picture, Wishes
 from .grid import DOT, FRAME, Cell, Grid, Marks, Row, draw, rows_note, species_rows

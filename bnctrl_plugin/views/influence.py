@@ -9,7 +9,6 @@ from ..controllability.check import Verdict
 from ..controllability.select import Selection
 from ..errors import InputError, listing
 from ..families.recognition import signed_edges
-from ..interventions.pin import Pinning
 from ..interventions.result import Intervention
 from ..interventions.wording import Step, kept_values
 from ..model.answers.answer import question_of
@@ -20,6 +19,7 @@ from ..model.networks.network import Network
 from ..model.networks.nodes import noun, species_in, species_of
 from ..model.questions.actions import effect_on
 from ..model.report import count
+from ..pinning.pin import Pinning
 from ..reprogramming.link import Linking
 from .canvas import LIGHT_BLUE, ORANGE, PALE, Caption, Picture, Wishes
 from .chains import edge_tag, node_tag

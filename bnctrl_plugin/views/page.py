@@ -16,7 +16,6 @@ from ..controllability.check import Verdict
 from ..controllability.info import Summary
 from ..controllability.select import Selection
 from ..errors import InputError, Undecided, notify
-from ..interventions.pin import Pinning
 from ..interventions.result import Intervention, without_list
 from ..long_run.results import Attractors
 from ..long_run.simulate import Simulation
@@ -30,6 +29,7 @@ from ..model.networks.states import Names
 from ..model.questions.conditions import in_order
 from ..model.reading.files import PathLike, read_bytes, write_atomically
 from ..model.report import Report, count, escaped
+from ..pinning.pin import Pinning
 from ..reprogramming.link import Linking
 from ..screens.result import Screen
 from .chains import KEY, MOST_ROWS, chain_values, chains_of, chooser

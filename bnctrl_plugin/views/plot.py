@@ -11,7 +11,6 @@ from numbers import Real
 from typing import TYPE_CHECKING, Literal
 
 from ..errors import InputError
-from ..interventions.pin import Pinning
 from ..interventions.result import Intervention
 from ..long_run.results import Attractors
 from ..long_run.simulate import Simulation
@@ -22,6 +21,7 @@ from ..model.networks.network import Network, as_encoding
 from ..model.networks.nodes import species_in
 from ..model.networks.states import Names, read_nodes
 from ..model.reading.files import PathLike, write_atomically
+from ..pinning.pin import Pinning
 from ..reprogramming.link import Linking
 from ..screens.result import Screen
 

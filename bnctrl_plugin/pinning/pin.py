@@ -1,6 +1,6 @@
 """`pin`: which are the fewest nodes that select every fixed point?
 
-This module has the verb and its result. `pinning_cores` has the search, and why it is right.
+This module has the verb and its result. `cores` has the search, and why it is right.
 """
 
 from __future__ import annotations
@@ -26,7 +26,7 @@ from ..model.reading.numbers import DEFAULT_LIMIT, optional_number, whole_number
 from ..model.report import Report, Table, count
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits
 from ..runtime.tracker import Tracker
-from .pinning_cores import AllFixedPoints, FixedPoint, pin_task
+from .cores import AllFixedPoints, FixedPoint, pin_task
 
 
 @dataclass(frozen=True)
