@@ -27,7 +27,7 @@ from ..model.reading.files import PathLike, read_bytes, read_json, read_text
 from ..model.reading.records import table_text
 from ..runtime.run import Limits, Stopped, run
 from .row import VERBS, row_task
-from .table import COLUMNS, TABLE_FORMAT, BatchTable, Row, as_cell
+from .table import COLUMNS, TABLE_FORMAT, BatchRow, BatchTable, as_cell
 
 _FINAL = ("ok", "impossible")
 
@@ -50,7 +50,7 @@ def run_batch(
     scheduler: str | None,
     retry: bool,
     progress: bool,
-) -> list[Row]:
+) -> list[BatchRow]:
     from tqdm import tqdm
 
     _check_options(verb, options)

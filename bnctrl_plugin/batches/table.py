@@ -38,7 +38,7 @@ _VERSIONS = {"bnctrl-batch/1": COLUMNS[:12], TABLE_FORMAT: COLUMNS}
 # A spreadsheet's cell holds 32,767 characters.
 LONGEST_CELL = 30_000
 
-Row = dict[str, str]
+BatchRow = dict[str, str]
 
 
 class BatchTable:
@@ -63,7 +63,7 @@ class BatchTable:
         self._is_current = all(row["format"] == TABLE_FORMAT for row in self.rows.values())
         self.rewrite()
 
-    def add(self, row: Row) -> None:
+    def add(self, row: BatchRow) -> None:
         if not self._is_current:
             self._is_current = True
             self.rewrite()
@@ -87,7 +87,7 @@ class BatchTable:
         unique = hashlib.sha256(name.encode()).hexdigest()[:8]
         return self._path.with_name(f"{self._path.stem}_results") / f"{stem}-{unique}.json"
 
-    def _cells(self, row: Row) -> list[str]:
+    def _cells(self, row: BatchRow) -> list[str]:
         row["format"], result = TABLE_FORMAT, row["result"]
         if len(result) > LONGEST_CELL:
             kept = self._result_path(row["file"])
@@ -157,7 +157,7 @@ def _fitted(text: str) -> str:
     )
 
 
-def _read(path: PathLike) -> dict[str, Row]:
+def _read(path: PathLike) -> dict[str, BatchRow]:
     data = read_bytes(path)
     if data.startswith(b"file,"):  # A torn line may end in the middle of a letter.
         data = data.rstrip(bytes(range(128, 256)))

@@ -43,14 +43,16 @@ from ..model.questions.actions import (
     required_actions,
 )
 from ..model.questions.question import Question
-from .holds import Hold, counterexamples
+from .holds import HeldNode, counterexamples
 from .least_cost import Clause, Wish, costs_at_least
-from .listed_holds import Listed
+from .listed_holds import SavedIntervention
 from .prices import Prices
 from .verdicts import NotChecked, Obligation, Obligations, expect, uncheckable
 
 
-def search_claims(question: Question, result: Any, listed: Sequence[Listed]) -> Obligations:
+def search_claims(
+    question: Question, result: Any, listed: Sequence[SavedIntervention]
+) -> Obligations:
     """The claims about the cost and the bounds of a result. `listed` has its answer first."""
     parts = [relevant_part(question, case) for case in question.cases]
     actions = offered_actions(question, parts)
@@ -118,17 +120,17 @@ def _check_every_mode(question: Question, result: Any, prices: Prices) -> None:
         expect(meets_floor and percolates, "every_mode is wrong")
 
 
-def _keys_of_holds(holds_by_action: Mapping[str, State]) -> dict[Hold, Hashable]:
+def _keys_of_holds(holds_by_action: Mapping[str, State]) -> dict[HeldNode, Hashable]:
     """For each hold that some action has, the key that is chosen exactly when the hold is there.
 
     Counterexamples are about holds, and costs are about actions. The key is the action's name if
     only one has the hold. Otherwise it is a *group*: the tuple of their names, which costs nothing
     and which `_definition_of` ties to its members.
     """
-    holders: dict[Hold, list[str]] = {}
+    holders: dict[HeldNode, list[str]] = {}
     for name, holds in holds_by_action.items():
         for node, value in holds.items():
-            holders.setdefault(Hold(node, value), []).append(name)
+            holders.setdefault(HeldNode(node, value), []).append(name)
     return {hold: names[0] if len(names) == 1 else tuple(names) for hold, names in holders.items()}
 
 
@@ -143,7 +145,7 @@ def _consistency_clauses(actions: Sequence[Action]) -> Iterator[Clause]:
     """No intervention holds a node at both values."""
     key_of = _keys_of_holds({action.name: action.holds for action in actions})
     for hold, key in key_of.items():
-        at_zero = Hold(hold.node, 0)
+        at_zero = HeldNode(hold.node, 0)
         if hold.value == 1 and at_zero in key_of:
             yield [Wish(key_of[at_zero], False), Wish(key, False)]
 

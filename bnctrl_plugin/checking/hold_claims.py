@@ -29,7 +29,7 @@ from ..model.questions.question import Question
 from ..model.questions.scenario import Scenario
 from .hold_bounds import search_claims
 from .holds import check_chain, check_trapped, checked_completion
-from .listed_holds import Listed, listed_interventions
+from .listed_holds import SavedIntervention, listed_interventions
 from .paths import agree, follow_path
 from .prices import is_shown_as
 from .verdicts import NotChecked, Obligation, Obligations, expect, uncheckable
@@ -65,7 +65,9 @@ def _key_of_row(row: Mapping[str, Any]) -> _ScenarioKey:
     return _ScenarioKey(row.get("scenario") or "", row.get("mutation") or "")
 
 
-def _success_claims(question: Question, result: Any, listed: list[Listed]) -> Obligations:
+def _success_claims(
+    question: Question, result: Any, listed: list[SavedIntervention]
+) -> Obligations:
     """A claim for each intervention, in each scenario in which the result says that it works."""
     if question.has_several:
         rows = result["scenarios"]
@@ -158,7 +160,7 @@ def _check_escape(question: Question, result: Any, case: Scenario, holds: State)
     check_trapped(network, case.goal, acting, escape["constant"], start)
 
 
-def _check_no_minimum(question: Question, result: Any, judged: Listed) -> None:
+def _check_no_minimum(question: Question, result: Any, judged: SavedIntervention) -> None:
     """Confirm that a result without a search has no field of one, and that its numbers fit."""
     search_keys = ("lower_bound", "optimal", "every_mode", "all_listed", "floor", "alternatives")
     claims_minimum = any(result[key] for key in search_keys) or any(result.get("minimal", ()))

@@ -100,14 +100,14 @@ def _enclosing_trap_space(clauses: Clauses, space: State, held: Collection[str])
         space = {node: value for node, value in space.items() if node not in leaving}
 
 
-class Hold(NamedTuple):
+class HeldNode(NamedTuple):
     """A node kept at a value."""
 
     node: str
     value: int
 
 
-class Counterexample(NamedTuple):
+class EscapingSubspace(NamedTuple):
     """A subspace outside the target, by the holds under which it traps a run.
 
     It defeats every intervention that has all of the `needed` holds and none of the `opposing`.
@@ -120,8 +120,8 @@ class Counterexample(NamedTuple):
         The holds that keep one of its nodes at the other value.
     """
 
-    needed: list[Hold]
-    opposing: list[Hold]
+    needed: list[HeldNode]
+    opposing: list[HeldNode]
 
 
 def counterexamples(
@@ -130,7 +130,7 @@ def counterexamples(
     spaces: Iterable[State],
     possible: Collection[tuple[str, int]],
     start: State,
-) -> Iterator[Counterexample]:
+) -> Iterator[EscapingSubspace]:
     """Test that each subspace lies outside the target, and say which interventions it defeats.
 
     `possible` has all holds that an intervention may have. Take one with the needed holds and no
@@ -154,10 +154,10 @@ def counterexamples(
             node: value for node, value in space.items() if start.get(node, value) != value
         }
         must_be_held = unsupported(clauses, space) | unlike_start
-        needed = [Hold(node, value) for node, value in must_be_held.items()]
+        needed = [HeldNode(node, value) for node, value in must_be_held.items()]
         if all(hold in possible for hold in needed):
-            opposites = [Hold(node, 1 - value) for node, value in space.items()]
-            yield Counterexample(needed, [hold for hold in opposites if hold in possible])
+            opposites = [HeldNode(node, 1 - value) for node, value in space.items()]
+            yield EscapingSubspace(needed, [hold for hold in opposites if hold in possible])
 
 
 def check_trapped(network: Network, goal: Rule, holds: State, space: State, start: State) -> None:

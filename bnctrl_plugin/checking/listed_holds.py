@@ -18,7 +18,7 @@ from ..model.questions.question import Question
 from .verdicts import expect
 
 
-class Listed(NamedTuple):
+class SavedIntervention(NamedTuple):
     """One intervention of a result.
 
     Attributes
@@ -36,7 +36,7 @@ class Listed(NamedTuple):
     subjects: Sequence[str]
 
 
-def listed_interventions(question: Question, result: Any) -> list[Listed]:
+def listed_interventions(question: Question, result: Any) -> list[SavedIntervention]:
     """The answer and then its alternatives. Raises Refuted if one is ill formed or comes twice."""
     joint = question.joint
     written = [result["holds"], *result["alternatives"]]
@@ -56,7 +56,7 @@ def listed_interventions(question: Question, result: Any) -> list[Listed]:
         subjects = [species_in(joint, holds) for holds in written]
 
     expect(len(set(map(frozenset, names))) == len(written), "one is listed twice")
-    return [Listed(*fields) for fields in zip(all_holds, names, subjects, strict=True)]
+    return [SavedIntervention(*fields) for fields in zip(all_holds, names, subjects, strict=True)]
 
 
 def _whole_holds(question: Question, written: State) -> State:

@@ -41,7 +41,7 @@ from ..model.networks.network import Network
 from ..model.networks.nodes import all_nodes, species_in
 from ..model.networks.states import State
 from .solvers import Clauses, signed, value_of
-from .span import AffineUpdate, Span
+from .span import AffineUpdate, ReducedBasis
 from .verdicts import NotChecked, Refuted, expect, expect_state
 
 _NO_STATE = "an end is no state of this model"
@@ -242,8 +242,8 @@ def xor_nodes_needed(network: Network) -> int:
     update = AffineUpdate(network, network.nodes)
     columns = update.state_columns
     columns_plus_identity = [column ^ (1 << place) for place, column in enumerate(columns)]
-    for_predecessors = len(network) - Span(columns).dimension
-    for_quotient = len(network) - Span(columns_plus_identity).dimension
+    for_predecessors = len(network) - ReducedBasis(columns).dimension
+    for_quotient = len(network) - ReducedBasis(columns_plus_identity).dimension
     if update.offset:
         return max(for_predecessors, for_quotient - 1)
     return max(for_predecessors, for_quotient, 1)

@@ -46,7 +46,7 @@ from typing import Any, NamedTuple
 
 from ..model.networks.network import Network
 from .solvers import Bdd, diagrams
-from .state_graphs import Rules, StateGraph
+from .state_graphs import CheckedGraph, Rules
 from .verdicts import expect
 
 
@@ -94,7 +94,7 @@ def _check_connected(rules: Rules, dropped: Sequence[str], components: Sequence[
     _expect_disjoint([rules.read_by(order).union(order) for order in orders])
     periods = []
     for component in components:
-        graph = StateGraph(rules, component["order"])
+        graph = CheckedGraph(rules, component["order"])
         pivot = graph.only(component["pivot"])
         expect(graph.is_strongly_connected(pivot), "a component is not strongly connected")
         periods.append(graph.period(pivot))

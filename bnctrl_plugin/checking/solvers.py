@@ -1,6 +1,6 @@
 """The checker's own encodings of rules: as clauses for a SAT solver, and as BDDs.
 
-A rule builds itself from NOT, AND and XOR (see `model.rules.logic`). `Clauses` and `Diagrams`
+A rule builds itself from NOT, AND and XOR (see `model.rules.logic`). `Clauses` and `RuleDiagrams`
 implement those three operations apart from the searches' encodings, so that a mistake in an
 encoding cannot be in both. How a rule is made of those operations is shared, in `model`, and so is
 the BDD library. The SAT solver is Glucose 3, where the searches use CaDiCaL, MiniSat and Glucose 4.
@@ -133,7 +133,7 @@ class Clauses(Logic[int]):
         return self.forces(values, signed(self.next(name), value))
 
 
-class Diagrams(Logic[Bdd]):
+class RuleDiagrams(Logic[Bdd]):
     """Boolean functions as BDDs. `diagrams` gives the one instance of a process."""
 
     def __init__(self) -> None:
@@ -175,6 +175,6 @@ class Diagrams(Logic[Bdd]):
 
 
 @cache
-def diagrams() -> Diagrams:
+def diagrams() -> RuleDiagrams:
     """The BDDs of this process. They share one manager, which reserves its memory when made."""
-    return Diagrams()
+    return RuleDiagrams()

@@ -62,13 +62,13 @@ class AffineUpdate:
                 product ^= column
         return product
 
-    def krylov_span(self, vectors: Iterable[int], powers: int) -> Span:
+    def krylov_span(self, vectors: Iterable[int], powers: int) -> ReducedBasis:
         """The span of all A^p v, for the given vectors v and 0 <= p < `powers`.
 
         A vector that depends on earlier ones is not multiplied further, as its products depend on
         theirs. So with as many powers as nodes, A maps the span into itself.
         """
-        span = Span()
+        span = ReducedBasis()
         for _ in range(powers):
             independent = []
             for vector in vectors:
@@ -94,7 +94,7 @@ def _affine_form(rule: Rule) -> tuple[int, list[str]]:
     return constant, summands
 
 
-class Span:
+class ReducedBasis:
     """A subspace, kept by Gaussian elimination as a basis whose leading bits all differ."""
 
     def __init__(self, vectors: Iterable[int] = ()) -> None:

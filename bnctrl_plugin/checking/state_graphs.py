@@ -64,7 +64,7 @@ class Rules:
         return {name for node in nodes for name in self.reads[node]}
 
 
-class StateGraph:
+class CheckedGraph:
     """The state graph of the nodes in `order`, which must all differ.
 
     Its BDDs are meaningless once `Diagrams.variables` has been called again.
@@ -182,7 +182,7 @@ def check_within_steps(
     rules = Rules(network, uncontrolled)
     expect(sorted(order) == sorted(uncontrolled), "the order misses a node")
     logic = diagrams()
-    graph = StateGraph(rules, order)
+    graph = CheckedGraph(rules, order)
 
     # A pair has its origin in the variables `origin`, and its goal in the variables `now`.
     equal_pairs = logic.all_of([graph.now[node].equiv(graph.origin[node]) for node in order])

@@ -78,7 +78,7 @@ class _Given(_Parameter):
         if self._key == "nodes" and "evidence" in content and "nodes" in content:
             return _with_proof(content["nodes"], content)
         places = [content, question] if isinstance(question, dict) else [content]
-        for place in places[-1:] if isinstance(self, _Table) else places:
+        for place in places[-1:] if isinstance(self, _TableFile) else places:
             entry = place.get(self._key)
             if isinstance(entry, list | dict):
                 return entry
@@ -97,7 +97,7 @@ def _with_proof(names: Any, result: dict[str, Any]) -> Any:
     return names
 
 
-class _Table(_Given):
+class _TableFile(_Given):
     """A table's file, with or without @. Other text is left to the verb."""
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
@@ -156,7 +156,7 @@ class _OutputFile(_Parameter):
 NAMES, PAIRS, HOLDS = _Given("names", "nodes"), _Given("pairs"), _Given("pairs", "holds")
 INPUTS, COSTS = _Given("pairs", "inputs"), _Given("pairs", "costs")
 START, TARGET = _Given("state", "initial"), _Given("state", "target")
-ACTIONS, SCENARIOS = _Table("file|names", "actions"), _Table("file", "scenarios")
+ACTIONS, SCENARIOS = _TableFile("file|names", "actions"), _TableFile("file", "scenarios")
 OUTPUT, PICTURE = _OutputFile(), _OutputFile(is_picture=True)
 
 

@@ -29,7 +29,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 
-class Row(NamedTuple):
+class PolynomialRow(NamedTuple):
     """A row of polynomials, with the degree and the column of its lead."""
 
     left: int
@@ -52,7 +52,7 @@ class Lattice:
     ) -> None:
         self._left_columns = left_columns
         self._right_columns = right_columns
-        self.basis: dict[int, Row] = {}
+        self.basis: dict[int, PolynomialRow] = {}
         for left, right in rows:
             self._insert(left, right)
 
@@ -67,7 +67,7 @@ class Lattice:
                 return
             row = self.reduce(displaced.left, displaced.right)
 
-    def reduce(self, left: int, right: int) -> Row:
+    def reduce(self, left: int, right: int) -> PolynomialRow:
         """Add multiples of basis rows to a row until none of them can cancel its lead.
 
         The result is zero exactly when the row is in the lattice. Zero has the degree -1.
@@ -83,7 +83,7 @@ class Lattice:
                 column = left_columns + right_column
             pivot = basis.get(column)
             if pivot is None or pivot.degree > degree:
-                return Row(left, right, degree, column)
+                return PolynomialRow(left, right, degree, column)
             power = degree - pivot.degree
             if power:
                 left ^= pivot.left << (power * left_columns)

@@ -22,7 +22,7 @@ from typing import Protocol
 from ..model.questions.constraints import Constraints
 from .findings import Solution
 from .local_search import Cover
-from .prover import Nodes, Verdict
+from .prover import Nodes, OracleVerdict
 
 # A turn of the local search ends once it has found `_FIRST_CORES` more new cores than were known,
 # or `_MOST_CORES`. Short turns share the time fairly with the exact solver, and long ones switch
@@ -49,7 +49,7 @@ class Referee(Protocol):
     @property
     def cores(self) -> Sequence[Nodes]: ...
     def hear_news(self) -> None: ...
-    def test(self, candidate: Nodes, effort: int | None = None) -> Verdict: ...
+    def test(self, candidate: Nodes, effort: int | None = None) -> OracleVerdict: ...
 
 
 class Proposer:
@@ -112,16 +112,16 @@ class Proposer:
                 return
             verdict = referee.test(frozenset(self._cover.chosen), effort=1)
             self._catch_up()
-            if verdict is Verdict.TOO_HARD:
+            if verdict is OracleVerdict.TOO_HARD:
                 return
 
-    def try_full_proof(self) -> Verdict | None:
+    def try_full_proof(self) -> OracleVerdict | None:
         """Test the unproved candidate with the referee's full effort. None if there is no need."""
         if self._unproved is None or self._referee.settled:
             return None
         verdict = self._referee.test(self._unproved)
         self._catch_up()
-        if verdict is Verdict.TOO_HARD and self.cost_to_beat() <= self._referee.lower:
+        if verdict is OracleVerdict.TOO_HARD and self.cost_to_beat() <= self._referee.lower:
             # Nothing cheaper can take its place, but another set of this cost may be easier.
             self._unproved = None
         return verdict
@@ -130,7 +130,10 @@ class Proposer:
         """Put a set to a quick check. If undecided, it may be the new unproved candidate."""
         verdict = self._referee.test(nodes, effort=0)
         self._catch_up()
-        if verdict is Verdict.TOO_HARD and self._constraints.cost(nodes) < self.cost_to_beat():
+        if (
+            verdict is OracleVerdict.TOO_HARD
+            and self._constraints.cost(nodes) < self.cost_to_beat()
+        ):
             self._unproved = nodes
 
     def _catch_up(self) -> None:

@@ -69,7 +69,7 @@ class Blocked(Exception):
         self.core = core
 
 
-class Verdict(Enum):
+class OracleVerdict(Enum):
     """What the oracle made of a candidate."""
 
     PROVED = auto()
@@ -157,7 +157,7 @@ class Prover:
             if isinstance(finding, Finding):
                 self._keep(finding)
 
-    def test(self, candidate: Nodes, effort: int | None = None) -> Verdict:
+    def test(self, candidate: Nodes, effort: int | None = None) -> OracleVerdict:
         """Ask the oracle about any set of nodes, and keep the cores or the solution that result.
 
         An `effort` of 0 asks for a quick check, and None for the present full effort.
@@ -171,17 +171,17 @@ class Prover:
                 has_core = True
                 self.learn(Core(core))
         except TooHard:
-            return Verdict.TOO_HARD
+            return OracleVerdict.TOO_HARD
         if has_core:
-            return Verdict.REFUTED
+            return OracleVerdict.REFUTED
         self.learn(Solution(nodes, self.method))
-        return Verdict.PROVED
+        return OracleVerdict.PROVED
 
     def decide(self, candidate: Nodes) -> bool:
         """Whether a candidate works, with all the effort that it takes. May raise TooHard."""
-        while (verdict := self.test(candidate)) is Verdict.TOO_HARD:
+        while (verdict := self.test(candidate)) is OracleVerdict.TOO_HARD:
             self.raise_effort()
-        return verdict is Verdict.PROVED
+        return verdict is OracleVerdict.PROVED
 
     def raise_effort(self) -> None:
         """Double the effort of later tests. Raises TooHard if it is at its largest."""

@@ -27,7 +27,7 @@ from ..errors import TooHard
 from ..model.questions.constraints import Constraints
 from .findings import AllListed, Alternative, Finding, Solution
 from .proposer import Proposer
-from .prover import Blocked, ExactSolver, Nodes, Oracle, Prover, Verdict
+from .prover import Blocked, ExactSolver, Nodes, Oracle, OracleVerdict, Prover
 
 __all__ = ["Blocked", "Oracle", "Search", "minimum_sets"]
 
@@ -101,7 +101,7 @@ class Search:
 
     def test(self, nodes: Nodes) -> bool:
         """Put any set to the oracle, and keep what that shows. False need not refute the set."""
-        return self._prover.test(nodes) is Verdict.PROVED
+        return self._prover.test(nodes) is OracleVerdict.PROVED
 
     def run(
         self,
@@ -168,7 +168,7 @@ class Search:
             proposer.explore()
 
             # 3. The cheapest of those gets the full proof, and more effort next time if need be.
-            if proposer.try_full_proof() is Verdict.TOO_HARD:
+            if proposer.try_full_proof() is OracleVerdict.TOO_HARD:
                 is_stalled = has_finished and (len(prover.cores), prover.upper) == before
                 if is_stalled or prover.effort < _AFFORDABLE_EFFORT:
                     prover.raise_effort()

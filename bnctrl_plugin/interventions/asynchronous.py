@@ -40,7 +40,7 @@ from ..long_run.paths import Reach
 from ..long_run.seeds import Seeds
 from ..long_run.subspaces import Space, moving_part, supported, widened
 from ..model.kinds import EscapeKind
-from .claims import BDD_NODES, Claim
+from .claims import BDD_NODES, GoalClaim
 from .escapes import Escape, escape_in_trap_space
 from .most_permissive import bad_minimal_trap_space
 from .trap_spaces import TrapSpaceSolver
@@ -51,7 +51,7 @@ _MOST_SEEDS = 40
 _MOST_TRAP_SPACES = 300
 
 
-def escape(claim: Claim, solver: TrapSpaceSolver) -> Escape | None:
+def escape(claim: GoalClaim, solver: TrapSpaceSolver) -> Escape | None:
     """A bad attractor, or None if the claim is true. Raises TooHard."""
     suspect = bad_minimal_trap_space(claim, solver, solver.spaces.inside(claim.percolated))
     if suspect is not None:
@@ -65,7 +65,7 @@ def escape(claim: Claim, solver: TrapSpaceSolver) -> Escape | None:
     return _escape_by_reduced_graph(claim)
 
 
-def attractor_escape(claim: Claim, space: Space, state: Space) -> Escape:
+def attractor_escape(claim: GoalClaim, space: Space, state: Space) -> Escape:
     """The escape of a bad attractor in the trap space `space`, which `state` leads to."""
     moving, border = moving_part(claim.compiled, space, [claim.goal.node])
     kind = EscapeKind.ASYNCHRONOUS_ATTRACTOR
@@ -75,7 +75,7 @@ def attractor_escape(claim: Claim, space: Space, state: Space) -> Escape:
     return found._replace(state=state)
 
 
-def escape_by_whole_graph(claim: Claim, space: Space) -> Escape | None:
+def escape_by_whole_graph(claim: GoalClaim, space: Space) -> Escape | None:
     """A bad attractor in the trap space `space`, or None if it has none. Raises TooHard.
 
     A state is *safe* if it cannot reach a state without the goal's value. The states of a good
@@ -102,11 +102,11 @@ def escape_by_whole_graph(claim: Claim, space: Space) -> Escape | None:
     return attractor_escape(claim, around, around | state)
 
 
-def _safe_states(graph: AsynchronousGraph, claim: Claim) -> Bdd:
+def _safe_states(graph: AsynchronousGraph, claim: GoalClaim) -> Bdd:
     return ~graph.spread(~graph.states(claim.goal.pattern), forward=False)
 
 
-def _escape_by_reduced_graph(claim: Claim) -> Escape | None:
+def _escape_by_reduced_graph(claim: GoalClaim) -> Escape | None:
     """Decide the claim by testing small trap spaces, until all states reach one that has passed.
 
     The reduced graph has only some paths of the whole graph, and every state can enter it. So what
@@ -134,7 +134,7 @@ def _escape_by_reduced_graph(claim: Claim) -> Escape | None:
     return escape_by_whole_graph(claim, claim.percolated)
 
 
-def _seeds_reach_the_goal(claim: Claim) -> bool:
+def _seeds_reach_the_goal(claim: GoalClaim) -> bool:
     """Whether random walks lead every seed into a trap space that fixes the goal.
 
     True proves the claim without BDDs, and False shows nothing. Raises TooHard.
@@ -159,7 +159,7 @@ def _seeds_reach_the_goal(claim: Claim) -> bool:
     return False
 
 
-def escape_by_only_attractor(claim: Claim, space: Space) -> Escape | None:
+def escape_by_only_attractor(claim: GoalClaim, space: Space) -> Escape | None:
     """A quick refutation without BDDs, in the trap space `space`. None shows nothing.
 
     It applies if seeds show that the moving nodes have just one attractor, and a state of that

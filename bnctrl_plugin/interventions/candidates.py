@@ -47,7 +47,7 @@ from ..long_run.subspaces import Space
 from ..long_run.trap_spaces import Rails, TrapSpaces, surely
 from ..model.networks.states import Pattern
 from .panel import Counterexample
-from .problem import Case, Choice, Hold, InterventionProblem
+from .problem import Case, CaseHold, Choice, InterventionProblem
 from .unfounded_sets import small_unfounded_sets
 
 
@@ -77,7 +77,7 @@ class Candidates:
         self._size_limits: dict[int, int] = {}
         # By the number of a case: the literals of its holds, its aim, and the trap space around its
         # start from which percolation begins.
-        self._held: dict[int, dict[Hold, int]] = {}
+        self._held: dict[int, dict[CaseHold, int]] = {}
         self._aims: dict[int, TrapSpaces] = {}
         self._around_start: dict[int, Rails] = {}
         self._rule_out_contradictions()

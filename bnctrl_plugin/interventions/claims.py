@@ -42,7 +42,7 @@ class Goal(NamedTuple):
         return space.get(self.node) == 1 - self.value
 
 
-class Claim(NamedTuple):
+class GoalClaim(NamedTuple):
     """That under `holds`, every state of every attractor has the value `goal`.
 
     If the case has a start, the claim is about the attractors that the start reaches.

@@ -15,7 +15,7 @@ from ..engines.completions import extended
 from ..long_run.asynchronous_attractors import attractor_after
 from ..long_run.paths import Path, Reach
 from ..long_run.phenotypes import Example
-from ..long_run.reachable import Fate, example_of, fates
+from ..long_run.reachable import Commitment, example_of, fates
 from ..long_run.subspaces import states_in
 from ..long_run.trap_spaces import TrapSpaces
 from ..model.kinds import EscapeKind, Update
@@ -138,8 +138,8 @@ def _reached_in_whole(
         update = Update.MOST_PERMISSIVE
         opening = reach.most_permissive(pattern)
         assert opening is not None
-        fate = Fate((), opening, space=dict(pattern))
+        fate = Commitment((), opening, space=dict(pattern))
     else:
         update = Update.ASYNCHRONOUS
-        fate = Fate((), Path(start, [held_network.index(name) for name in path["moves"]]))
+        fate = Commitment((), Path(start, [held_network.index(name) for name in path["moves"]]))
     return example_of(compiled, fate, update, sizes=True)

@@ -45,17 +45,17 @@ from ..long_run.paths import Path
 from ..long_run.subspaces import Space, widened
 from ..model.kinds import EscapeKind
 from ..model.networks.states import Pattern
-from .problem import Case, Hold
+from .problem import Case, CaseHold
 
 
 class LearnedClause(NamedTuple):
     """Every working intervention has a hold of `add_one_of`, or lacks a hold of `drop_one_of`."""
 
-    add_one_of: frozenset[Hold]
-    drop_one_of: frozenset[Hold]
+    add_one_of: frozenset[CaseHold]
+    drop_one_of: frozenset[CaseHold]
 
     def weakened(
-        self, add_one_of: Iterable[Hold] = (), drop_one_of: Iterable[Hold] = ()
+        self, add_one_of: Iterable[CaseHold] = (), drop_one_of: Iterable[CaseHold] = ()
     ) -> LearnedClause:
         """The clause with further ways to meet it. It excludes fewer interventions."""
         return LearnedClause(self.add_one_of.union(add_one_of), self.drop_one_of.union(drop_one_of))
@@ -88,11 +88,13 @@ class Escape(NamedTuple):
     path: Path | None = None
 
 
-def opposites(values: Iterable[Hold]) -> frozenset[Hold]:
+def opposites(values: Iterable[CaseHold]) -> frozenset[CaseHold]:
     return frozenset((node, 1 - value) for node, value in values)
 
 
-def holds_needed_by(compiled: CompiledNetwork, space: Pattern, holds: Pattern) -> frozenset[Hold]:
+def holds_needed_by(
+    compiled: CompiledNetwork, space: Pattern, holds: Pattern
+) -> frozenset[CaseHold]:
     """The values of a trap space under `holds` that are not supported, and so must be held."""
     return frozenset(
         (node, space[node])

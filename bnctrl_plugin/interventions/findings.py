@@ -25,7 +25,7 @@ class Found(NamedTuple):
     is_minimal: bool = False
 
 
-class Listed(NamedTuple):
+class NextIntervention(NamedTuple):
     """The next intervention of the list."""
 
     found: Found

@@ -39,7 +39,7 @@ from ..long_run.paths import Path, Reach, chains_of
 from ..long_run.subspaces import Space, moving_part, supported
 from ..model.kinds import EscapeKind
 from . import asynchronous, most_permissive, synchronous
-from .claims import BDD_NODES, STEPS, Claim
+from .claims import BDD_NODES, STEPS, GoalClaim
 from .escapes import Escape, opposites
 from .trap_spaces import (
     TrapSpaceSolver,
@@ -49,12 +49,12 @@ from .trap_spaces import (
 )
 
 
-def _reach_of(claim: Claim) -> Reach:
+def _reach_of(claim: GoalClaim) -> Reach:
     start = claim.case.start_under(claim.holds)
     return Reach(claim.compiled, start, chains_of(claim.case.part), claim.holds)
 
 
-def _with_path(claim: Claim, escape: Escape, path: Path, support: Support) -> Escape:
+def _with_path(claim: GoalClaim, escape: Escape, path: Path, support: Support) -> Escape:
     """The escape, with a clause that also keeps the path to it open."""
     clause = escape.clause.weakened(
         add_one_of=opposites(support.used),
@@ -63,7 +63,7 @@ def _with_path(claim: Claim, escape: Escape, path: Path, support: Support) -> Es
     return escape._replace(clause=clause, basis=support.initial | escape.basis, path=path)
 
 
-def synchronous_escape(claim: Claim) -> Escape | None:
+def synchronous_escape(claim: GoalClaim) -> Escape | None:
     """A bad cycle that the start runs into, or None if the claim is true. Raises TooHard.
 
     `Reach.cycles` ends only once every state of the start runs into a cycle in which the goal's
@@ -84,7 +84,7 @@ def synchronous_escape(claim: Claim) -> Escape | None:
     return None
 
 
-def most_permissive_escape(claim: Claim, solver: TrapSpaceSolver) -> Escape | None:
+def most_permissive_escape(claim: GoalClaim, solver: TrapSpaceSolver) -> Escape | None:
     """A bad minimal trap space that the start reaches, or None if the claim is true.
 
     A state reaches just the minimal trap spaces inside the smallest trap space around it. The bad
@@ -114,7 +114,7 @@ def most_permissive_escape(claim: Claim, solver: TrapSpaceSolver) -> Escape | No
         spaces.formula.add([-switch])
 
 
-def asynchronous_escape(claim: Claim, solver: TrapSpaceSolver) -> Escape | None:
+def asynchronous_escape(claim: GoalClaim, solver: TrapSpaceSolver) -> Escape | None:
     """A bad attractor that the start reaches, or None if the claim is true. Raises TooHard.
 
     There are two proofs: that there is no bad attractor at all among the percolated values, and the
@@ -140,7 +140,7 @@ def asynchronous_escape(claim: Claim, solver: TrapSpaceSolver) -> Escape | None:
 
 
 def _escape_among_reached_states(
-    claim: Claim, reach: Reach, moving: frozenset[int]
+    claim: GoalClaim, reach: Reach, moving: frozenset[int]
 ) -> Escape | None:
     """The exact asynchronous test, on a BDD of all states that the start reaches.
 
@@ -172,7 +172,7 @@ def _escape_among_reached_states(
     return _with_path(claim, escape, path, asynchronous_support(compiled, path, arrival))
 
 
-def _escape_after(claim: Claim, path: Path, trap: Space) -> Escape | None:
+def _escape_after(claim: GoalClaim, path: Path, trap: Space) -> Escape | None:
     """An escape, if `path` ends in a trap space `trap` in which all attractors are seen to be bad.
 
     The path then only has to enter the trap space. None shows nothing.

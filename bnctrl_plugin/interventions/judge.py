@@ -37,7 +37,7 @@ from ..long_run.subspaces import Space, percolate, supported
 from ..model.kinds import EscapeKind, Update
 from ..model.networks.states import Pattern
 from . import asynchronous, from_a_start, most_permissive, synchronous
-from .claims import Claim, Goal
+from .claims import Goal, GoalClaim
 from .escapes import Escape, clause_against_only
 from .percolation import Percolation, stall
 from .problem import Case
@@ -115,7 +115,7 @@ class Judge:
             if self._target.is_fixed_in(percolated):  # So it is the release that fails.
                 return self._relapse(holds, percolated)
             return stall(self._case, holds, percolated)
-        claim = Claim(self._case, holds, percolated, self._target, effort)
+        claim = GoalClaim(self._case, holds, percolated, self._target, effort)
         found = self._escape_from(claim, update)
         if found or not self._temporary:
             return found
@@ -124,7 +124,7 @@ class Judge:
         shared = self._shared_by_all_attractors(claim, update)
         return None if self.percolation.is_enough(shared) else self._relapse(holds, shared)
 
-    def _escape_from(self, claim: Claim, update: Update) -> Escape | None:
+    def _escape_from(self, claim: GoalClaim, update: Update) -> Escape | None:
         """Decide a claim by the test of one mode other than `any`. None means that it is true."""
         solver = self._solver
         if self._case.start:
@@ -142,7 +142,7 @@ class Judge:
             return most_permissive.escape(claim, solver)
         return asynchronous.escape(claim, solver)
 
-    def _shared_by_all_attractors(self, claim: Claim, update: Update) -> Space:
+    def _shared_by_all_attractors(self, claim: GoalClaim, update: Update) -> Space:
         """Exactly the values that all attractors keep. Each open value is tried as a goal."""
         compiled = self._case.compiled
         shared = dict(claim.percolated)

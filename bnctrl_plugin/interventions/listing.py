@@ -27,10 +27,10 @@ from collections.abc import Callable, Iterator
 
 from ..engines.findings import AllListed
 from .candidates import Candidates
-from .findings import Found, Listed, TooHardToJudge
+from .findings import Found, NextIntervention, TooHardToJudge
 from .panel import next_effort
 from .problem import Choice, InterventionProblem
-from .refinement import Refinement, Verdict
+from .refinement import Refinement, RoundVerdict
 
 # The effort at which a list gives up on a candidate. More leaves fewer undecided, but lets one hard
 # candidate hold up the rest. The truth of no answer depends on it.
@@ -57,16 +57,16 @@ def list_minimal(
             verdict = refinement.judge_by_percolation(candidates, choice)
         else:
             verdict = _judged_with_growing_effort(refinement, candidates, choice)
-        if verdict is Verdict.UNDECIDED:
+        if verdict is RoundVerdict.UNDECIDED:
             undecided.append(choice)  # Judging has taken it out of the formula.
             report(TooHardToJudge())
-        elif verdict is Verdict.WORKS:
+        elif verdict is RoundVerdict.WORKS:
             # The search goes one past the limit, so that a list of just that length can be whole.
             if listed == limit:
                 return
             listed += 1
             is_minimal = not any(set(other) <= set(choice) for other in undecided)
-            report(Listed(Found(choice, refinement.panel.chains(choice), is_minimal)))
+            report(NextIntervention(Found(choice, refinement.panel.chains(choice), is_minimal)))
             candidates.rule_out_with_supersets(choice)
     if not undecided:
         report(AllListed())
@@ -81,10 +81,10 @@ def _smallest_first(candidates: Candidates, largest: int) -> Iterator[Choice]:
 
 def _judged_with_growing_effort(
     refinement: Refinement, candidates: Candidates, choice: Choice
-) -> Verdict:
+) -> RoundVerdict:
     effort = 1
     while True:
         verdict = refinement.judge_in_mode(candidates, choice, effort)
-        if verdict is not Verdict.UNDECIDED or effort >= _MOST_EFFORT:
+        if verdict is not RoundVerdict.UNDECIDED or effort >= _MOST_EFFORT:
             return verdict
         effort = next_effort(effort)

@@ -24,7 +24,7 @@ from .search import InterventionSearch
 _MOST_FLOOR_CLAUSES = 3000
 
 
-class Auto:
+class AutoIntervener:
     """The proved minimum, in any of the four update modes."""
 
     def intervene(self, search: InterventionSearch) -> None:
@@ -60,7 +60,9 @@ def search_task(
     if listed_up_to is not None:
         search.list_minimal(limit)
     # In the other modes, the search for the minimum has raised the floor on its way.
-    if problem.update is Update.ANY and isinstance(registry.get("interveners", method), Auto):
+    if problem.update is Update.ANY and isinstance(
+        registry.get("interveners", method), AutoIntervener
+    ):
         search.raise_floor(_MOST_FLOOR_CLAUSES)
 
 

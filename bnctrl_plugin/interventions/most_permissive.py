@@ -35,7 +35,7 @@ from itertools import count
 from ..long_run.subspaces import Space, widened
 from ..long_run.trap_spaces import TrapSpaces
 from ..model.kinds import EscapeKind
-from .claims import CONFLICTS, Claim
+from .claims import CONFLICTS, GoalClaim
 from .escapes import Escape, escape_in_trap_space, holds_needed_by
 from .trap_spaces import TrapSpaceSolver
 
@@ -44,14 +44,14 @@ from .trap_spaces import TrapSpaceSolver
 _ROUNDS_BEFORE_CLOSING = 10
 
 
-def escape(claim: Claim, solver: TrapSpaceSolver) -> Escape | None:
+def escape(claim: GoalClaim, solver: TrapSpaceSolver) -> Escape | None:
     """A bad minimal trap space, or None if the claim is true. It ignores any start."""
     space = bad_minimal_trap_space(claim, solver, solver.spaces.inside(claim.percolated))
     return None if space is None else escape_of(claim, solver, space)
 
 
 def bad_minimal_trap_space(
-    claim: Claim, solver: TrapSpaceSolver, within: Sequence[int]
+    claim: GoalClaim, solver: TrapSpaceSolver, within: Sequence[int]
 ) -> Space | None:
     """A minimal trap space under the holds that does not fix the goal, or None if there is none.
 
@@ -75,7 +75,7 @@ def bad_minimal_trap_space(
     return None
 
 
-def _avoids_good_space(claim: Claim, spaces: TrapSpaces, good: Space) -> list[int]:
+def _avoids_good_space(claim: GoalClaim, spaces: TrapSpaces, good: Space) -> list[int]:
     """The clause that a trap space is disjoint from `good`, or lacks a hold that `good` needs.
 
     A trap space fixes all held values. So if it meets `good`, no hold opposes `good`, which with
@@ -89,7 +89,7 @@ def _avoids_good_space(claim: Claim, spaces: TrapSpaces, good: Space) -> list[in
 
 
 def _cannot_shrink_likewise(
-    claim: Claim, spaces: TrapSpaces, space: Space, good: Space
+    claim: GoalClaim, spaces: TrapSpaces, space: Space, good: Space
 ) -> list[int]:
     """The clause that a trap space cannot shrink to the goal in the way that `space` does.
 
@@ -104,7 +104,7 @@ def _cannot_shrink_likewise(
     return [*spaces.against(added), *(-literal for literal in spaces.inside(read))]
 
 
-def escape_of(claim: Claim, solver: TrapSpaceSolver, space: Space) -> Escape:
+def escape_of(claim: GoalClaim, solver: TrapSpaceSolver, space: Space) -> Escape:
     """The escape of the bad minimal trap space `space`, with its learned clause.
 
     No good trap space lies in `space` unless some new hold is made. An unsatisfiable core of that

@@ -33,7 +33,7 @@ from ..long_run.subspaces import Space, percolate, reason, supported, widened
 from ..model.kinds import EscapeKind
 from ..model.networks.states import Pattern
 from .escapes import Escape, LearnedClause, clause_against_only, opposites
-from .problem import Case, Hold
+from .problem import Case, CaseHold
 
 
 class Derivation(NamedTuple):
@@ -55,7 +55,7 @@ class Percolation:
         self._compiled = case.compiled
         self._temporary = temporary
         # A candidate's verdict, its chain and its clause all need the same values.
-        self._last_holds: list[Hold] | None = None
+        self._last_holds: list[CaseHold] | None = None
         self._last_values: Space = {}
 
     def values(self, holds: Pattern) -> Space:
@@ -135,7 +135,7 @@ def stall(case: Case, holds: Pattern, percolated: Space) -> Escape:
         return Escape(EscapeKind.STALL, percolated, clause_against_only(case, holds), basis={})
     compiled = case.compiled
     unfounded = {(case.target_node, 1)}
-    blocking_holds = set[Hold]()
+    blocking_holds = set[CaseHold]()
     pending = list(unfounded)
     while pending:
         node, value = pending.pop()
@@ -151,7 +151,11 @@ def stall(case: Case, holds: Pattern, percolated: Space) -> Escape:
 
 
 def _values_against(
-    compiled: CompiledNetwork, node: int, value: int, percolated: Space, unfounded: Collection[Hold]
+    compiled: CompiledNetwork,
+    node: int,
+    value: int,
+    percolated: Space,
+    unfounded: Collection[CaseHold],
 ) -> Space:
     """Values that oppose none of `percolated`, and make the rule of `node` differ from `value`.
 

@@ -32,7 +32,7 @@ from ..model.questions.question import Question
 from ..model.rules.rule import Rule
 
 Choice = tuple[int, ...]  # Actions, by their places in a problem's list.
-Hold = tuple[int, int]  # A node of one case, and its value.
+CaseHold = tuple[int, int]  # A node of one case, and its value.
 
 # Holds that the user gives are judged as the only action of their cases. This choice takes it.
 GIVEN: Choice = (0,)
@@ -122,9 +122,9 @@ class Case:
         return {node: value for action in choice for node, value in self.effect(action).items()}
 
     @cached_property
-    def holdable(self) -> dict[Hold, list[int]]:
+    def holdable(self) -> dict[CaseHold, list[int]]:
         """Each node and value that can be held, with the actions that hold it."""
-        holders: dict[Hold, list[int]] = {}
+        holders: dict[CaseHold, list[int]] = {}
         for action in range(len(self.actions)):
             for hold in self.effect(action).items():
                 holders.setdefault(hold, []).append(action)

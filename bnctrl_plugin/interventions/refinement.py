@@ -34,7 +34,7 @@ from .panel import Counterexample, Panel
 from .problem import Choice, InterventionProblem
 
 
-class Verdict(Enum):
+class RoundVerdict(Enum):
     """What a round has proved about a candidate."""
 
     WORKS = auto()
@@ -71,21 +71,21 @@ class Refinement:
             candidates.learn(counterexample)
         return candidates
 
-    def judge_by_percolation(self, candidates: Candidates, choice: Choice) -> Verdict:
+    def judge_by_percolation(self, candidates: Candidates, choice: Choice) -> RoundVerdict:
         """Judge the last candidate of a formula from `percolation_candidates`.
 
         FAILS only means that percolation does not prove it. The formula is then refined.
         """
         case = self.panel.first_unproved(choice)
         if case is None:
-            return Verdict.WORKS
+            return RoundVerdict.WORKS
         candidates.add_loop_formulas(case, self.panel.percolated(case, choice))
         # The loop formulas would be enough. A trap space often excludes more, and serves the floor.
         if counterexample := self.panel.counterexample_in_every_mode(choice, case):
             self._learn(candidates, counterexample)
-        return Verdict.FAILS
+        return RoundVerdict.FAILS
 
-    def judge_in_mode(self, candidates: Candidates, choice: Choice, effort: int) -> Verdict:
+    def judge_in_mode(self, candidates: Candidates, choice: Choice, effort: int) -> RoundVerdict:
         """Judge a candidate of a formula from `mode_candidates`. Only if it works can it recur.
 
         An UNDECIDED candidate is taken out of the formula although it may work. The caller must
@@ -95,11 +95,11 @@ class Refinement:
             counterexample = self.panel.counterexample(choice, effort)
         except TooHard:
             candidates.rule_out(choice)
-            return Verdict.UNDECIDED
+            return RoundVerdict.UNDECIDED
         if counterexample is None:
-            return Verdict.WORKS
+            return RoundVerdict.WORKS
         self._learn(candidates, counterexample)
-        return Verdict.FAILS
+        return RoundVerdict.FAILS
 
     def refute_in_every_mode(
         self, below: float, most_clauses: float, on_bound: Callable[[int], None]

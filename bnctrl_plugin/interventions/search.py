@@ -57,7 +57,7 @@ from .greedy import first_intervention, trimmed
 from .listing import list_minimal
 from .panel import next_effort
 from .problem import Choice, InterventionProblem
-from .refinement import Refinement, Verdict
+from .refinement import Refinement, RoundVerdict
 
 
 class InterventionSearch:
@@ -180,7 +180,7 @@ class InterventionSearch:
     def _minimise_by_percolation(self, on_bound: Callable[[int], None]) -> None:
         candidates = self._percolation_candidates
         while (choice := candidates.cheapest(self._below, on_bound)) is not None:
-            if self._refinement.judge_by_percolation(candidates, choice) is Verdict.WORKS:
+            if self._refinement.judge_by_percolation(candidates, choice) is RoundVerdict.WORKS:
                 # A cheapest choice may still have actions of cost 0 to spare.
                 self.offer(trimmed(self.problem, self.panel, choice))
 
@@ -197,9 +197,9 @@ class InterventionSearch:
         effort = 1
         while (choice := candidates.cheapest(self._below, on_bound)) is not None:
             verdict = self._refinement.judge_in_mode(candidates, choice, effort)
-            if verdict is Verdict.UNDECIDED:
+            if verdict is RoundVerdict.UNDECIDED:
                 undecided.append(choice)
-            elif verdict is Verdict.WORKS:
+            elif verdict is RoundVerdict.WORKS:
                 self.offer(choice)
 
         # The formula has nothing cheaper than the best. Only undecided candidates can beat it.
@@ -211,9 +211,9 @@ class InterventionSearch:
             effort = next_effort(effort)
             for choice in list(undecided):
                 verdict = self._refinement.judge_in_mode(candidates, choice, effort)
-                if verdict is not Verdict.UNDECIDED:
+                if verdict is not RoundVerdict.UNDECIDED:
                     undecided.remove(choice)
-                if verdict is Verdict.WORKS:
+                if verdict is RoundVerdict.WORKS:
                     self.offer(choice)
                     break
 

@@ -30,7 +30,7 @@ from ..errors import TooHard
 from ..long_run.phenotypes import readout_of
 from ..long_run.synchronous import Ancestry, cycle_support
 from ..model.kinds import EscapeKind
-from .claims import CONFLICTS, STEPS, Claim
+from .claims import CONFLICTS, STEPS, GoalClaim
 from .escapes import Escape, LearnedClause, opposites
 
 # A step forward is cheap beside a step back in the formula, so a run gets this many times as many.
@@ -40,7 +40,7 @@ _FORWARD_FACTOR = 100
 CycleSupport = set[tuple[int, int]]  # Pairs of a phase and a node. The cycle has their values.
 
 
-def escape(claim: Claim) -> Escape | None:
+def escape(claim: GoalClaim) -> Escape | None:
     """A bad cycle, or None if the claim is true. Raises TooHard."""
     deepest = STEPS * claim.effort
     line = Ancestry(claim.compiled, claim.percolated)
@@ -57,7 +57,7 @@ def escape(claim: Claim) -> Escape | None:
     raise TooHard
 
 
-def support_if_bad(claim: Claim, cycle: Sequence[bytes]) -> CycleSupport | None:
+def support_if_bad(claim: GoalClaim, cycle: Sequence[bytes]) -> CycleSupport | None:
     """The support of the cycle's first state without the goal's value, or None if it is good."""
     node = claim.goal.node
     for phase, state in enumerate(cycle):
@@ -66,7 +66,7 @@ def support_if_bad(claim: Claim, cycle: Sequence[bytes]) -> CycleSupport | None:
     return None
 
 
-def escape_of(claim: Claim, cycle: Sequence[bytes], support: CycleSupport) -> Escape:
+def escape_of(claim: GoalClaim, cycle: Sequence[bytes], support: CycleSupport) -> Escape:
     """The escape of a bad cycle, with the learned clause of its support."""
     values = {(node, cycle[phase][node]) for phase, node in support}
     readout = readout_of(cycle, range(claim.compiled.size))

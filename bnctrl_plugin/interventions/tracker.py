@@ -11,7 +11,7 @@ from ..model.questions.actions import combined, written_holds
 from ..model.questions.constraints import Constraints
 from ..runtime.run import Limits
 from ..runtime.tracker import Tracker
-from .findings import Floor, Found, Listed, TooHardToJudge, TrapSpaceInCase
+from .findings import Floor, Found, NextIntervention, TooHardToJudge, TrapSpaceInCase
 from .problem import InterventionProblem
 
 
@@ -50,7 +50,7 @@ class InterventionTracker(Tracker):
             case Found():
                 self._improvements.append(finding)
                 self._hear_solution(finding)
-            case Listed(found):
+            case NextIntervention(found):
                 self._list.append(found)
                 self._hear_solution(found)
                 if self._on_found:

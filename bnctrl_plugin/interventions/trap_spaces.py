@@ -22,9 +22,9 @@ from ..long_run.subspaces import Space
 from ..long_run.trap_spaces import TrapSpaces
 from ..model.kinds import EscapeKind
 from ..model.networks.states import Pattern
-from .claims import Claim, Goal
+from .claims import Goal, GoalClaim
 from .escapes import Escape, escape_in_trap_space
-from .problem import Case, Hold
+from .problem import Case, CaseHold
 
 
 class TrapSpaceSolver:
@@ -101,7 +101,7 @@ def _escape_at_the_start(solver: TrapSpaceSolver, holds: Pattern, goal: Goal) ->
     return escape._replace(clause=clause)
 
 
-def escape_ignoring_the_start(claim: Claim, solver: TrapSpaceSolver) -> Escape | None:
+def escape_ignoring_the_start(claim: GoalClaim, solver: TrapSpaceSolver) -> Escape | None:
     """A trap space among the percolated values that opposes the goal.
 
     The start may not reach it, so neither it nor its clause refutes a case with a start.
@@ -121,7 +121,7 @@ def opposing_escape(
     return escape_in_trap_space(case.compiled, kind, space, holds, kept=[goal.node])
 
 
-def imposed_on_start(case: Case, first_state: Pattern) -> set[Hold]:
+def imposed_on_start(case: Case, first_state: Pattern) -> set[CaseHold]:
     """The values of a first state that contradict the case's start. Only a hold can give them."""
     start = case.first_values
     return {(node, value) for node, value in first_state.items() if start.get(node) == 1 - value}

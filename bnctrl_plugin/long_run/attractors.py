@@ -19,7 +19,7 @@ from ..model.questions.question import Question
 from ..model.reading.numbers import DEFAULT_LIMIT, optional_number
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits, nothing_found, run_anytime
 from .endpoints import start_of
-from .listing import AllFixedPoints, EndOfList, Listed, attractors_task
+from .listing import AllFixedPoints, EndOfList, ListedAttractor, attractors_task
 from .results import Attractors
 
 
@@ -130,16 +130,16 @@ def attractors(
     if not question.show:
         require_known(question.network, f"`attractors` without {option('show')}")
 
-    listed: dict[object, Listed] = {}
+    listed: dict[object, ListedAttractor] = {}
     complete: bool | None = None
     all_fixed_points = False
 
-    def hear(report: Listed | AllFixedPoints | EndOfList) -> None:
+    def hear(report: ListedAttractor | AllFixedPoints | EndOfList) -> None:
         nonlocal complete, all_fixed_points
         match report:
-            case Listed(attractor, None):
+            case ListedAttractor(attractor, None):
                 listed[attractor.name] = report
-            case Listed(_, phenotype) if phenotype:
+            case ListedAttractor(_, phenotype) if phenotype:
                 # A later report on a phenotype has more conditions, and replaces the earlier one.
                 listed[tuple(phenotype.pattern.values())] = report
             case AllFixedPoints():

@@ -35,7 +35,7 @@ from .trap_spaces import TrapSpaces, minimal_regions
 from .uncertain import possible_sightings
 
 
-class Listed(NamedTuple):
+class ListedAttractor(NamedTuple):
     """A report of an attractor, with whichever of the other fields the question calls for."""
 
     attractor: Attractor
@@ -119,7 +119,7 @@ def _report_phenotypes(
     model = parametrised(question.conditioned, tables=True)
     events = _sightings(question, model, list(map(network.index, read_outs)), sizes)
     chains = chains_of(network)
-    examples: dict[Readout, Listed] = {}
+    examples: dict[Readout, ListedAttractor] = {}
     conditions: dict[Readout, list[Space]] = {}
     unreported: dict[Readout, None] = {}  # The patterns with conditions that no report has yet.
 
@@ -174,17 +174,17 @@ def _sightings(
     return trap_space_sightings(compiled, shown, inputs, update, sizes)
 
 
-def _listed(network: Network, model: Parametrised, example: Example) -> Listed:
+def _listed(network: Network, model: Parametrised, example: Example) -> ListedAttractor:
     """An example by names. Its states are those of `model`, and so end in any parameters."""
     states, size, path = example
     if not network.unknown:
         attractor = attractor_of(network, states, size)
-        return Listed(attractor, path=path.to_json(network) if path else None)
+        return ListedAttractor(attractor, path=path.to_json(network) if path else None)
     parameters = dict(zip(model.parameters, states[0][len(network) :]))
     completion = model.completed(parameters)
     attractor = attractor_of(completion, [state[: len(network)] for state in states], size)
     rules = rule_texts(completion, network.unknown)
-    return Listed(attractor, completion=Completion(rules, parameters))
+    return ListedAttractor(attractor, completion=Completion(rules, parameters))
 
 
 def _within(network: Network, given: State, condition: State) -> State:

@@ -28,7 +28,7 @@ from .trap_spaces import TrapSpaces, minimal_regions
 _SPLIT_INPUTS = 6
 
 
-class Fate(NamedTuple):
+class Commitment(NamedTuple):
     """A pattern of the watched nodes, and a path from the start that commits to it.
 
     Attributes
@@ -52,7 +52,7 @@ class Fate(NamedTuple):
     space: Space | None = None
 
 
-def fates(reach: Reach, update: Update, watched: Sequence[int]) -> Iterator[Fate]:
+def fates(reach: Reach, update: Update, watched: Sequence[int]) -> Iterator[Commitment]:
     """A fate for every pattern that the start reaches. A pattern may come more than once.
 
     If all nodes are watched, there is exactly one fate for each attractor that it reaches.
@@ -61,20 +61,20 @@ def fates(reach: Reach, update: Update, watched: Sequence[int]) -> Iterator[Fate
         for before, cycle in reach.cycles(watched):
             first = before[0] if before else cycle[0]
             run = Path(dict(enumerate(first)), steps=len(before))
-            yield Fate(readout_of(cycle, watched), run, cycle)
+            yield Commitment(readout_of(cycle, watched), run, cycle)
         return
     spaces = TrapSpaces(_confined(reach.compiled, reach.space))
     if update is Update.MOST_PERMISSIVE:
         for region in minimal_regions(spaces, watched):
             path = reach.most_permissive(region.space)
             if path is not None:
-                yield Fate(tuple(map(region.minimal.get, watched)), path, space=region.space)
+                yield Commitment(tuple(map(region.minimal.get, watched)), path, space=region.space)
         return
     for sighted in asynchronous_attractors(spaces, watched):
         # An attractor has a state with the values `entry`, so no path there means none to it.
         path = reach.asynchronous(sighted.entry)
         if path is not None:
-            yield Fate(tuple(map(sighted.constants.get, watched)), path)
+            yield Commitment(tuple(map(sighted.constants.get, watched)), path)
 
 
 def _confined(compiled: CompiledNetwork, space: Pattern) -> CompiledNetwork:
@@ -84,7 +84,7 @@ def _confined(compiled: CompiledNetwork, space: Pattern) -> CompiledNetwork:
     return CompiledNetwork(with_rules(network, {**network.rules, **constants}), compiled.shapes)
 
 
-def example_of(compiled: CompiledNetwork, fate: Fate, update: Update, sizes: bool) -> Example:
+def example_of(compiled: CompiledNetwork, fate: Commitment, update: Update, sizes: bool) -> Example:
     """An attractor of the whole network that has this fate, and a path to it.
 
     An asynchronous path ends in the attractor if all its states are listed. Of a larger attractor

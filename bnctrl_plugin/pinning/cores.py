@@ -39,7 +39,7 @@ class FixedPoint(NamedTuple):
     state: bytes
 
 
-class AllFixedPoints(NamedTuple):
+class EndOfFixedPoints(NamedTuple):
     """Every fixed point has been reported."""
 
 
@@ -60,7 +60,7 @@ def pin_task(
     for state in islice(found, points):
         channel.report(FixedPoint(state))
     if next(found, None) is None:
-        channel.report(AllFixedPoints())
+        channel.report(EndOfFixedPoints())
     search = Search(_PinOracle(compiled), wanted, channel.report, seed)
     try:
         search.run()

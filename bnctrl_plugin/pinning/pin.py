@@ -26,7 +26,7 @@ from ..model.reading.numbers import DEFAULT_LIMIT, optional_number, whole_number
 from ..model.report import Report, Table, count
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits
 from ..runtime.tracker import Tracker
-from .cores import AllFixedPoints, FixedPoint, pin_task
+from .cores import EndOfFixedPoints, FixedPoint, pin_task
 
 
 @dataclass(frozen=True)
@@ -262,7 +262,7 @@ class _PinTracker(Tracker):
         match finding:
             case FixedPoint(state):
                 self.points.append(state)
-            case AllFixedPoints():
+            case EndOfFixedPoints():
                 self.has_all_points = True
             case _:
                 super().hear(finding)

@@ -22,7 +22,7 @@ from ..runtime.run import Limits, Stopped, run
 from .proving import Begun, Proved, Setting, proving_task
 
 if TYPE_CHECKING:
-    from .sampling import Sampling, Sums
+    from .sampling import ScreenSampling, Sums
 
 # The seconds that a row gets before it is put off, and the factor on them for each later pass. They
 # trade work that is thrown away against the wait of easy rows. No row's truth depends on them.
@@ -163,7 +163,7 @@ def proved_rows(
     return proved, hard
 
 
-def sampled_sums(crew: Crew, asked: Sampling, rows: Sequence[Space], runs: int) -> Sums:
+def sampled_sums(crew: Crew, asked: ScreenSampling, rows: Sequence[Space], runs: int) -> Sums:
     """The sums over all runs that were finished. Every row has had the same runs."""
     from .sampling import Sums, sampling_task  # It imports numpy, which proofs do without.
 

@@ -18,7 +18,7 @@ _ENDS = 10
 _STANDARD_ERRORS = 3
 
 
-class Row(NamedTuple):
+class ScreenRow(NamedTuple):
     """One set of actions. It is proved or sampled, and the other kind's fields are None.
 
     Attributes
@@ -111,7 +111,7 @@ class Screen(Answer):
     _verb = Verb.SCREEN
 
     network: Network = field(repr=False)
-    rows: tuple[Row, ...] = field(repr=False)
+    rows: tuple[ScreenRow, ...] = field(repr=False)
     update: str
     size: int
     score: str | None
@@ -126,10 +126,10 @@ class Screen(Answer):
     def __len__(self) -> int:
         return len(self.rows)
 
-    def __getitem__(self, index: int) -> Row:
+    def __getitem__(self, index: int) -> ScreenRow:
         return self.rows[index]
 
-    def __iter__(self) -> Iterator[Row]:
+    def __iter__(self) -> Iterator[ScreenRow]:
         return iter(self.rows)
 
     @property
@@ -138,14 +138,14 @@ class Screen(Answer):
         return not self.stopped and all(row.complete is not False for row in self.rows)
 
     @property
-    def synergies(self) -> tuple[Row, ...]:
+    def synergies(self) -> tuple[ScreenRow, ...]:
         """The sets of several actions with an excess, the largest first.
 
         A sampled excess must be over three standard errors of the row's score. That is no
         correction for the number of rows.
         """
 
-        def strength(row: Row) -> float:
+        def strength(row: ScreenRow) -> float:
             return abs(row.excess or 0)
 
         found = [
@@ -157,7 +157,7 @@ class Screen(Answer):
 
     @property
     def _row_fields(self) -> list[str]:
-        """The fields of `Row` that this screen fills in, after the actions."""
+        """The fields of `ScreenRow` that this screen fills in, after the actions."""
         fields = ["means"] if self.runs else ["phenotypes", "complete", "undecided"]
         if self._asked.target:
             fields.append("reached" if self.runs else "works")
@@ -214,14 +214,14 @@ class Screen(Answer):
             f"{self.seed}, and says nothing certain about other runs."
         )
 
-    def _with_rows(self, report: Report, rows: Sequence[Row]) -> Report:
+    def _with_rows(self, report: Report, rows: Sequence[ScreenRow]) -> Report:
         read_outs = self._asked.show or []
         fields = self._row_fields
         numbers = [key for key in ("works", "reached", "score", "excess") if key in fields]
         headings = read_outs if self.runs else [f"phenotypes ({', '.join(read_outs)})"]
 
         # A screen can have a million rows, so a cell becomes text only if it is shown.
-        def cells(row: Row) -> list[object]:
+        def cells(row: ScreenRow) -> list[object]:
             if self.runs:
                 levels = [Deferred(_number, row.level(name)) for name in read_outs]
             else:
@@ -241,11 +241,11 @@ class Screen(Answer):
         return report.table(("actions", "score", "excess"), cells)
 
     def __table__(self) -> Table:
-        """A line for each row, with the mean level of each read-out as `Row.level` gives it."""
+        """A line for each row, with each read-out's mean level as `ScreenRow.level` gives it."""
         read_outs = self._asked.show or []
         fields = [key for key in self._row_fields if key != "means"]
 
-        def cells(row: Row) -> list[Any]:
+        def cells(row: ScreenRow) -> list[Any]:
             levels = map(row.level, read_outs)
             rest = [
                 _phenotypes_text(row) if key == "phenotypes" else getattr(row, key)
@@ -256,7 +256,7 @@ class Screen(Answer):
         return [["actions", "size", *read_outs, *fields], *map(cells, self.rows)]
 
 
-def _row_json(row: Row, fields: Sequence[str]) -> dict[str, Any]:
+def _row_json(row: ScreenRow, fields: Sequence[str]) -> dict[str, Any]:
     content = {"actions": list(row.actions), **{key: getattr(row, key) for key in fields}}
     if row.phenotypes is not None:
         content["phenotypes"] = [
@@ -272,7 +272,7 @@ def _number(value: float | None) -> str:
     return "" if value is None else f"{value:.3g}"
 
 
-def _phenotypes_text(row: Row) -> str:
+def _phenotypes_text(row: ScreenRow) -> str:
     """Each phenotype in brackets, with its levels in the order of the read-outs."""
     if row.undecided:
         return f"undecided: {row.undecided}"

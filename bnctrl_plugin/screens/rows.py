@@ -27,7 +27,7 @@ from ..model.reading.numbers import plain_number
 from ..runtime.run import nothing_found
 from .dispatch import Crew, proved_rows, sampled_sums
 from .proving import Setting
-from .result import Row
+from .result import ScreenRow
 from .score import Score
 
 # Sampled scores are rounded to this many decimals, so that rounding errors show no false excess.
@@ -44,7 +44,7 @@ def one_smaller(names: ActionNames) -> list[ActionNames]:
 
 def proved(
     crew: Crew, question: Question, sets: Mapping[ActionNames, State], score: Score | None
-) -> dict[ActionNames, Row]:
+) -> dict[ActionNames, ScreenRow]:
     """The proved row of each set that was reached. `sets` has the holds of each.
 
     Scores are exact fractions until `ranked` has compared them. Raises Undecided if a limit came
@@ -66,7 +66,7 @@ def proved(
         raise nothing_found(crew.stopped)
 
     @cache  # Most rows of a large screen have the patterns of some other.
-    def row_of(patterns: frozenset[Readout]) -> Row:
+    def row_of(patterns: frozenset[Readout]) -> ScreenRow:
         all_ranges: set[tuple[Range, ...]] = set()
         works = True
         for pattern in patterns:
@@ -75,7 +75,7 @@ def proved(
             if steady.get(in_target) != 1:
                 works = False
         phenotypes = tuple(dict(zip(read_outs, ranges)) for ranges in sorted(all_ranges))
-        return Row(
+        return ScreenRow(
             actions=(),
             phenotypes=phenotypes,
             complete=True,
@@ -86,7 +86,9 @@ def proved(
     names = list(sets)
     rows = {}
     for number, why in hard.items():
-        rows[names[number]] = Row(actions=(), phenotypes=(), complete=False, undecided=why.value)
+        rows[names[number]] = ScreenRow(
+            actions=(), phenotypes=(), complete=False, undecided=why.value
+        )
     for number, patterns in finished.items():
         rows[names[number]] = row_of(frozenset(patterns))
     return rows
@@ -110,18 +112,18 @@ def sampled(
     steps: int,
     time: float | None,
     seed: int,
-) -> dict[ActionNames, Row]:
+) -> dict[ActionNames, ScreenRow]:
     """The sampled row of each set, from as many of the runs as the limits allow.
 
     Raises Undecided if a limit came before the first run.
     """
-    from .sampling import Sampling  # It imports numpy, which proofs do without.
+    from .sampling import ScreenSampling  # It imports numpy, which proofs do without.
 
     part = _relevant_part(question)
     read_outs = question.show or []
     goal = question.goal if question.target else None
     start = random_start(question)
-    asked = Sampling(part, start, question.update, steps, time, seed, read_outs, score, goal)
+    asked = ScreenSampling(part, start, question.update, steps, time, seed, read_outs, score, goal)
     sums = sampled_sums(crew, asked, _holds_in(part, sets), runs)
     if not sums.runs:
         raise nothing_found(crew.stopped)
@@ -134,7 +136,7 @@ def sampled(
     for number, names in enumerate(sets):
         mean = mean_scores[number]
         variance = max(0, mean_squares[number] - mean * mean)  # Rounding could make it negative.
-        rows[names] = Row(
+        rows[names] = ScreenRow(
             actions=(),
             means=dict(zip(read_outs, mean_levels[number])),
             reached=reached[number] if goal else None,
@@ -144,7 +146,9 @@ def sampled(
     return rows
 
 
-def ranked(rows: Mapping[ActionNames, Row], wanted: Sequence[ActionNames]) -> tuple[Row, ...]:
+def ranked(
+    rows: Mapping[ActionNames, ScreenRow], wanted: Sequence[ActionNames]
+) -> tuple[ScreenRow, ...]:
     """The rows `wanted` that are there, with their actions and excesses, the highest score first.
 
     Rows with equal scores keep their order, and those without a score come last.

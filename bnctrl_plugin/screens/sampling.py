@@ -47,7 +47,7 @@ _SECONDS_BETWEEN_REPORTS = 0.5
 _STARTS_PER_DRAW = 256
 
 
-class Sampling(NamedTuple):
+class ScreenSampling(NamedTuple):
     """What to sample.
 
     Attributes
@@ -110,7 +110,7 @@ class Sums:
 
 
 def sampling_task(
-    channel: Channel, asked: Sampling, rows: Sequence[Space], runs: Iterable[int]
+    channel: Channel, asked: ScreenSampling, rows: Sequence[Space], runs: Iterable[int]
 ) -> None:
     """Make the runs with these numbers, and report `Sums` that between them count each once.
 
@@ -146,7 +146,7 @@ def sampling_task(
     channel.report(sums)
 
 
-def _starts(asked: Sampling, runs: Iterable[int]) -> Iterator[tuple[int, list[int]]]:
+def _starts(asked: ScreenSampling, runs: Iterable[int]) -> Iterator[tuple[int, list[int]]]:
     """Each run's number, with its first state on the nodes of the part."""
     kept = list(map(asked.start.network.index, asked.part.nodes))
     for block, numbers in groupby(runs, lambda number: number // _STARTS_PER_DRAW):
@@ -196,7 +196,7 @@ class _Holds:
 _Run = Callable[[list[int], random.Random], None]
 
 
-def _synchronous(holds: _Holds, asked: Sampling) -> _Run:
+def _synchronous(holds: _Holds, asked: ScreenSampling) -> _Run:
     """A step updates all nodes together."""
     rules = [_evaluator(asked.part, rule) for rule in asked.part.rules.values()]
     size = len(rules)
@@ -213,7 +213,7 @@ def _synchronous(holds: _Holds, asked: Sampling) -> _Run:
     return run
 
 
-def _asynchronous(holds: _Holds, asked: Sampling) -> _Run:
+def _asynchronous(holds: _Holds, asked: ScreenSampling) -> _Run:
     """A step is as many updates as the whole network has species, as in `simulate`.
 
     The species of the part get the first numbers. A higher draw stands for a species outside it,
@@ -250,7 +250,7 @@ def _asynchronous(holds: _Holds, asked: Sampling) -> _Run:
     return run
 
 
-def _continuous(holds: _Holds, asked: Sampling) -> _Run:
+def _continuous(holds: _Holds, asked: ScreenSampling) -> _Run:
     """Each rate of each node has a Poisson clock, which all rows share.
 
     A clock that has ticked is stopped until something that it reads changes in some row, as its

@@ -20,7 +20,7 @@ from ..model.report import count
 from ..pinning.pin import Pinning
 from ..reprogramming.link import Linking
 from .canvas import BLUE, GREEN, GREY, ORANGE, PALE, RED, Caption, Picture, Wishes
-from .grid import DOT, FRAME, Cell, Grid, Marks, Row, draw, rows_note, species_rows
+from .grid import DOT, FRAME, Cell, Grid, GridRow, Marks, draw, rows_note, species_rows
 from .labels import (
     MOST_COLUMNS,
     attractor_labels,
@@ -138,7 +138,7 @@ def links(linking: Linking, wishes: Wishes) -> Picture:
         return Cell(no_plan) if found is None else Cell("steps of a plan", str(len(found.flips)))
 
     rows = [
-        Row(text, [cell(start.name, end.name) for end in shown])
+        GridRow(text, [cell(start.name, end.name) for end in shown])
         for start, text in zip(shown, labels.texts)
     ]
     controls = listing((label(network, x) for x in linking.species), 8) or "no nodes"
@@ -177,16 +177,16 @@ def interventions(found: Intervention, wishes: Wishes) -> Picture:
     return draw(Grid(caption, rows, columns, "intervention", key=key), wishes.size)
 
 
-def _action_rows(chosen: Sequence[Sequence[str]]) -> list[Row]:
+def _action_rows(chosen: Sequence[Sequence[str]]) -> list[GridRow]:
     return [
-        Row(shortened(name), [Cell("used" if name in each else "not used") for each in chosen])
+        GridRow(shortened(name), [Cell("used" if name in each else "not used") for each in chosen])
         for name in _commonest_first(chosen)
     ]
 
 
 def _hold_rows(
     network: Network, all_holds: Sequence[Mapping[str, int]], species: Sequence[str] | None
-) -> list[Row]:
+) -> list[GridRow]:
     def cell(name: str, levels: Range | None) -> Cell:
         if levels is None:
             return Cell("left alone")
@@ -209,10 +209,12 @@ def scenarios(found: Intervention, wishes: Wishes) -> Picture:
     shown = sorted(range(len(outcomes)), key=lambda k: outcomes[k].works is True)[:MOST_COLUMNS]
     verdicts = {True: "works", False: "fails", None: "not decided"}
     rows = [
-        Row(shortened(name), [Cell(uses[k].value) for k in shown])
+        GridRow(shortened(name), [Cell(uses[k].value) for k in shown])
         for name, uses in uses_of(found).items()
     ]
-    rows.append(Row("the target", [Cell(verdicts[outcomes[k].works]) for k in shown], bold=True))
+    rows.append(
+        GridRow("the target", [Cell(verdicts[outcomes[k].works]) for k in shown], bold=True)
+    )
     notes = [conditions(found, found.network, "scenarios", "despite"), guarantee(found)]
     notes += _scenario_notes(found)
     title = f"What each action does in {_some_of(len(shown), len(outcomes), 'scenario')}"

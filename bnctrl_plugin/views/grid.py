@@ -55,7 +55,7 @@ class Cell(NamedTuple):
     text: str = ""
 
 
-class Row(NamedTuple):
+class GridRow(NamedTuple):
     """A row without cells is the heading of the rows below it. Marks find a row by its `name`."""
 
     label: str
@@ -87,7 +87,7 @@ class Grid:
     """
 
     caption: Caption
-    rows: Sequence[Row]
+    rows: Sequence[GridRow]
     columns: Sequence[str]
     column_title: str = ""
     row_title: str = ""
@@ -99,21 +99,21 @@ class Grid:
 
 def species_rows(
     network: Network, cells: Mapping[str, Sequence[Cell]], bold: Collection[str] = ()
-) -> list[Row]:
+) -> list[GridRow]:
     """A row for each of these species, with the inputs and the mutated ones in groups on top."""
     mutated = mutated_levels(network)
     inputs = set(species_in(network, network.inputs))
     others = "other species" if graded(network) else "other nodes"
-    groups: dict[str, list[Row]] = {"inputs": [], "mutated": [], others: []}
+    groups: dict[str, list[GridRow]] = {"inputs": [], "mutated": [], others: []}
     for name in list(cells)[:_MOST_ROWS]:
         heading = "mutated" if name in mutated else "inputs" if name in inputs else others
-        groups[heading].append(Row(label(network, name), cells[name], name, name in bold))
+        groups[heading].append(GridRow(label(network, name), cells[name], name, name in bold))
     if not groups["inputs"] and not groups["mutated"]:
         return groups[others]
-    return [row for heading, rows in groups.items() if rows for row in (Row(heading), *rows)]
+    return [row for heading, rows in groups.items() if rows for row in (GridRow(heading), *rows)]
 
 
-def rows_note(network: Network, rows: Sequence[Row]) -> str:
+def rows_note(network: Network, rows: Sequence[GridRow]) -> str:
     """A sentence that says how many species have a row, unless all have."""
     shown = sum(row.name is not None for row in rows)
     if shown == len(network.species):
@@ -202,7 +202,7 @@ class _Columns:
         )
 
 
-def _draw_cells(axes: Any, grid: Grid, rows: Sequence[Row], width: float) -> Any:
+def _draw_cells(axes: Any, grid: Grid, rows: Sequence[GridRow], width: float) -> Any:
     """Colour the cells and write their texts. Returns the mesh, for a colour bar."""
     places = {value: place for place, value in enumerate(grid.key)}
     values = np.full((len(rows), len(grid.columns)), nan)
@@ -228,7 +228,9 @@ def _draw_cells(axes: Any, grid: Grid, rows: Sequence[Row], width: float) -> Any
     return mesh
 
 
-def _draw_marks(axes: Any, all_marks: Sequence[Marks], rows: Sequence[Row], width: float) -> None:
+def _draw_marks(
+    axes: Any, all_marks: Sequence[Marks], rows: Sequence[GridRow], width: float
+) -> None:
     places = {row.name: y for y, row in enumerate(rows)}
     for marks in all_marks:
         style = dict(marks.style)
@@ -245,7 +247,7 @@ def _draw_marks(axes: Any, all_marks: Sequence[Marks], rows: Sequence[Row], widt
         axes.plot(xs, ys, linestyle="", clip_on=False, in_layout=False, **style)
 
 
-def _label_rows(axes: Any, rows: Sequence[Row]) -> None:
+def _label_rows(axes: Any, rows: Sequence[GridRow]) -> None:
     axes.set_yticks(range(len(rows)), [x.label for x in rows], size=LABEL_POINTS, parse_math=False)
     for y, (row, text) in enumerate(zip(rows, axes.get_yticklabels())):
         if row.bold:

@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..model.answers.answer import question_of
 from ..model.networks.nodes import nodes_of
 from ..model.report import count
-from ..screens.result import Row, Screen
+from ..screens.result import Screen, ScreenRow
 from .canvas import (
     BLUE,
     GREY,
@@ -55,7 +55,7 @@ class _Panel(NamedTuple):
     """One heat map. `value` gives the number for a row of the screen, or None if it has none."""
 
     title: str
-    value: Callable[[Row], float | None]
+    value: Callable[[ScreenRow], float | None]
     scale: _Scale
 
 
@@ -97,7 +97,7 @@ def _caption(found: Screen, drawn: int) -> Caption:
 def _strongest(found: Screen, read_outs: Sequence[str]) -> list[str]:
     """The actions with the largest effect alone, or the largest excess in a set."""
 
-    def values(row: Row) -> list[float]:
+    def values(row: ScreenRow) -> list[float]:
         return [row.score or 0] if found.score else [row.level(name) or 0 for name in read_outs]
 
     untreated = next((row for row in found if not row.actions), None)
@@ -168,7 +168,7 @@ def _pairs(
         panels = [
             _Panel(
                 f"mean level of {label(network, name)}",
-                partial(Row.level, species=name),
+                partial(ScreenRow.level, species=name),
                 _Scale(0, len(nodes_of(network, name))),
             )
             for name in read_outs[:_MOST_PANELS]
@@ -192,7 +192,7 @@ def _pairs(
     return figure
 
 
-def _pair_excess(row: Row) -> float | None:
+def _pair_excess(row: ScreenRow) -> float | None:
     return row.excess if len(row.actions) == 2 else None
 
 

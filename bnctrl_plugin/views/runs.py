@@ -29,7 +29,7 @@ from .canvas import (
     wrapped,
 )
 from .charts import ON_OFF, rows_that_matter
-from .grid import Cell, Grid, Row, draw, rows_note, species_rows
+from .grid import Cell, Grid, GridRow, draw, rows_note, species_rows
 from .labels import conditions, label, mutated_levels, shortened
 
 # Curves differ in their dashes too, so that one shows through another with the same values.
@@ -76,7 +76,7 @@ def activity(found: Simulation, wishes: Wishes) -> Picture:
         return _draw_curves(found, caption, curves, share_label, wishes.size)
 
     if found.in_target and found.runs > 1:
-        rows.append(Row(_IN_TARGET, [Cell(share) for share in found.in_target], bold=True))
+        rows.append(GridRow(_IN_TARGET, [Cell(share) for share in found.in_target], bold=True))
     if found.time:
         columns = [f"{time:.3g}" for time in found.times]
     else:

@@ -9,7 +9,7 @@ import bnctrl_plugin as bnctrl
 from bnctrl_plugin.engines.findings import AllListed
 from bnctrl_plugin.errors import TooHard
 from bnctrl_plugin.interventions import asynchronous
-from bnctrl_plugin.interventions.findings import Listed, TooHardToJudge
+from bnctrl_plugin.interventions.findings import NextIntervention, TooHardToJudge
 from bnctrl_plugin.interventions.problem import problem_of
 from bnctrl_plugin.interventions.search import InterventionSearch
 from bnctrl_plugin.model.kinds import Verb
@@ -179,7 +179,7 @@ def test_undecided_candidates_are_counted(monkeypatch):
     monkeypatch.setattr(asynchronous, "escape_by_whole_graph", give_up)
     events = []
     InterventionSearch(problem, events.append, listed_up_to=3).list_minimal(None)
-    listed = [x.found for x in events if isinstance(x, Listed)]
+    listed = [x.found for x in events if isinstance(x, NextIntervention)]
     assert [type(x) for x in events].count(TooHardToJudge) > 0
     assert not any(isinstance(x, AllListed) for x in events)
     assert [(problem.cases[0].holds(x.choice), x.is_minimal) for x in listed] == [

@@ -143,7 +143,7 @@ class Backward:
         return problem.signals(flips + dynamics.flips_for(state, ending.writes), "backward")
 
 
-class _Ending(NamedTuple):
+class _LastSteps(NamedTuple):
     """The last steps of a plan. From any state with `earlier_target`, they lead to the target."""
 
     earlier_target: dict[int, int]
@@ -152,7 +152,7 @@ class _Ending(NamedTuple):
 
 def _step_back(
     compiled: CompiledNetwork, uncontrolled: frozenset[int], target: Mapping[int, int]
-) -> _Ending | None:
+) -> _LastSteps | None:
     """Replace the target by a predecessor for as long as fewer and fewer uncontrolled nodes matter.
 
     None means that some pattern had no predecessor, which cannot happen if the other nodes control
@@ -167,7 +167,7 @@ def _step_back(
         still_relevant = {source for node in relevant for source in compiled.reads[node]}
         still_relevant &= uncontrolled
         if still_relevant == relevant:
-            return _Ending(wanted, list(reversed(writes)))
+            return _LastSteps(wanted, list(reversed(writes)))
         produced = {node: value for node, value in wanted.items() if node in uncontrolled}
         predecessor = one_step.predecessor(produced)
         if predecessor is None:
