@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from bnctrl_plugin.errors import InputError, listing, notify
 from bnctrl_plugin.model.networks.network import Network
-from bnctrl_plugin.model.reading.numbers import exact
-from bnctrl_plugin.model.reading.tables import MOST_TITLE_LINES, NUMBER, Line
+from bnctrl_plugin.model.reading.numbers import NUMBER, exact
+from bnctrl_plugin.model.reading.tables import MOST_TITLE_LINES, Line
 from bnctrl_plugin.model.rules.circuit import TRUE, Circuit
 from bnctrl_plugin.model.rules.rule import Rule
 

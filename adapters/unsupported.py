@@ -7,7 +7,7 @@ import re
 from bnctrl_plugin.advice import option
 from bnctrl_plugin.errors import InputError
 from bnctrl_plugin.model.networks.network import Network
-from bnctrl_plugin.model.reading.tables import NUMBER
+from bnctrl_plugin.model.reading.numbers import NUMBER
 
 from .bnet import Bnet
 from .text.rows import content_lines, top_lines

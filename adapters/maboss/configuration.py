@@ -9,8 +9,9 @@ from fractions import Fraction
 
 from bnctrl_plugin.errors import InputError, listing, notify
 from bnctrl_plugin.model.networks.kinetics import Odds
-from bnctrl_plugin.model.reading.entries import parts_of, value_entries
+from bnctrl_plugin.model.reading.entries import value_entries
 from bnctrl_plugin.model.reading.files import read_text
+from bnctrl_plugin.model.reading.given import parts_of
 from bnctrl_plugin.model.reading.numbers import exact
 from bnctrl_plugin.model.rules.circuit import Circuit
 

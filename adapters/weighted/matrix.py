@@ -9,7 +9,8 @@ from typing import Any
 from bnctrl_plugin.advice import option
 from bnctrl_plugin.errors import InputError
 from bnctrl_plugin.model.networks.network import Network
-from bnctrl_plugin.model.reading.tables import MOST_TITLE_LINES, NUMBER, Line, read_table
+from bnctrl_plugin.model.reading.numbers import NUMBER
+from bnctrl_plugin.model.reading.tables import MOST_TITLE_LINES, Line, read_table
 
 from .rules import Weights, threshold_network
 

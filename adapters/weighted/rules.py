@@ -12,8 +12,7 @@ from bnctrl_plugin.errors import InputError, listing, notify
 from bnctrl_plugin.model.networks.network import Network
 from bnctrl_plugin.model.reading.entries import table_entries
 from bnctrl_plugin.model.reading.files import display_name, read_text
-from bnctrl_plugin.model.reading.numbers import exact
-from bnctrl_plugin.model.reading.tables import NUMBER
+from bnctrl_plugin.model.reading.numbers import NUMBER, exact
 from bnctrl_plugin.model.rules.threshold import Threshold
 
 from ..limits import check_node_count

@@ -22,9 +22,8 @@ from ..errors import InputError, Notice, listing, notify
 from ..model.kinds import Stop
 from ..model.networks.formats import READER_OPTIONS, FileContent, import_extra, readers
 from ..model.questions.scenario_table import model_files
-from ..model.reading.entries import FileText, Several
 from ..model.reading.files import PathLike, read_bytes, read_json, read_text
-from ..model.reading.records import table_text
+from ..model.reading.given import FileText, Several, file_text
 from ..runtime.run import Limits, Stopped, run
 from .row import VERBS, row_task
 from .table import COLUMNS, TABLE_FORMAT, BatchRow, BatchTable, as_cell
@@ -256,7 +255,7 @@ def _table_as_text(given: Any) -> object:
     if hasattr(given, "columns"):
         return given.to_csv()
     is_path = isinstance(given, str | os.PathLike) and not isinstance(given, FileText)
-    return table_text(given) if is_path and os.path.isfile(given) else given
+    return file_text(given) if is_path and os.path.isfile(given) else given
 
 
 def _plain(value: object) -> object:

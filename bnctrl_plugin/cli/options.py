@@ -17,9 +17,8 @@ from ..model.kinds import Update
 from ..model.networks.formats import load, taken_for_reading
 from ..model.networks.levels import spelled
 from ..model.networks.network import Network
-from ..model.reading.entries import FileText, ProvedNames, Several
 from ..model.reading.files import display_name, parse_json, read_text
-from ..model.reading.records import table_text
+from ..model.reading.given import FileText, ProvedNames, Several, file_text
 from ..planning.endpoints import DEFAULT_STEPS
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT
 
@@ -107,7 +106,7 @@ class _TableFile(_Given):
         if path.lower().endswith(".json"):
             return super().convert(f"@{path}", param, ctx)
         try:
-            return table_text(path)
+            return file_text(path)
         except InputError as error:
             self.fail(str(error), param, ctx)
 

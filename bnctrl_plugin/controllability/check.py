@@ -27,7 +27,7 @@ from ..model.networks.network import Network
 from ..model.networks.nodes import free_nodes, names_at, noun, species_at, species_in
 from ..model.networks.states import Names, State
 from ..model.questions.question import Question
-from ..model.reading.entries import proof_given_with
+from ..model.reading.given import proof_given_with
 from ..model.reading.numbers import optional_number
 from ..model.report import Report, Table
 from ..runtime.child import Channel

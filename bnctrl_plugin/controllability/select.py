@@ -30,7 +30,7 @@ from ..model.networks.nodes import names_at, noun, species_at, species_in
 from ..model.networks.states import Names, read_nodes
 from ..model.questions.constraints import Constraints
 from ..model.questions.question import Question
-from ..model.reading.entries import ProvedNames
+from ..model.reading.given import ProvedNames
 from ..model.reading.numbers import optional_number, whole_number
 from ..model.report import Report, Table, count
 from ..runtime.child import Channel

@@ -18,7 +18,7 @@ from ..model.networks.formats import load
 from ..model.networks.network import Network, as_encoding
 from ..model.networks.states import Names, named, read_nodes
 from ..model.questions.question import Question
-from ..model.reading.entries import proof_given_with
+from ..model.reading.given import proof_given_with
 from ..planning.request import Request
 from ..runtime.child import Channel
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits, nothing_found, run, run_anytime

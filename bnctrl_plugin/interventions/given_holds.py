@@ -24,7 +24,7 @@ from ..model.networks.states import State, StateLike, named, or_nothing, read_pa
 from ..model.questions.actions import Action, combined, relevant_part, written_holds
 from ..model.questions.conditions import pattern_text
 from ..model.questions.question import Question
-from ..model.reading.entries import parts_of
+from ..model.reading.given import parts_of
 from ..model.reading.numbers import plain_number
 from ..runtime.child import Channel
 from ..runtime.run import Limits, nothing_found, run_anytime

@@ -24,7 +24,7 @@ from ..model.networks.levels import levels_of
 from ..model.networks.network import Network, dynamics_of, normalised, require_known
 from ..model.networks.nodes import species_in, species_of
 from ..model.networks.states import Pattern, StateLike, named, read_pattern, read_state
-from ..model.reading.entries import Several, parts_of
+from ..model.reading.given import Several, parts_of
 from ..runtime.child import Channel
 from ..runtime.run import Limits, run
 from .synchronous import attractor_cycles

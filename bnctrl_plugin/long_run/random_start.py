@@ -16,7 +16,7 @@ from ..model.networks.nodes import graded, species_in
 from ..model.networks.states import Pattern, positions
 from ..model.questions.conditions import split_chances
 from ..model.questions.question import Question
-from ..model.reading.entries import Several, parts_of
+from ..model.reading.given import Several, parts_of
 from ..model.reading.numbers import exact, optional_number, plain_number
 from ..runtime.run import Limits
 from .endpoints import Endpoint, start_of

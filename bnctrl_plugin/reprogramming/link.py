@@ -28,7 +28,7 @@ from ..model.networks.nodes import names_at, species_in
 from ..model.networks.states import Names, StateLike, read_state
 from ..model.questions.constraints import Constraints
 from ..model.questions.question import Question
-from ..model.reading.entries import parts_of
+from ..model.reading.given import parts_of
 from ..model.reading.numbers import DEFAULT_LIMIT, optional_number, whole_number
 from ..model.report import Report, Table, count
 from ..planning.endpoints import DEFAULT_STEPS, Endpoints

@@ -4,7 +4,7 @@ from itertools import product
 import pytest
 
 import bnctrl_plugin as bnctrl
-from bnctrl_plugin.model.reading.entries import Several
+from bnctrl_plugin.model.reading.given import Several
 from tests.brute_force import seeds
 from tests.helpers import assert_same_rules, step
 

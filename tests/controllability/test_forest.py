@@ -17,7 +17,7 @@ from bnctrl_plugin.controllability.methods.forest.method import ForestFinder, un
 from bnctrl_plugin.engines import function as function_module
 from bnctrl_plugin.engines.compiled import CompiledNetwork
 from bnctrl_plugin.model.answers.certificate import digest_of
-from bnctrl_plugin.model.reading.entries import ProvedNames
+from bnctrl_plugin.model.reading.given import ProvedNames
 from tests.brute_force import random_model, seeds, tangled_model, threshold_model
 from tests.helpers import cli, end_of, network_of, random_state
 

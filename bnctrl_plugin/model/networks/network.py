@@ -10,7 +10,8 @@ from typing import Any, cast
 
 from ...advice import option
 from ...errors import AboutEncoding, InputError, NotApplicable, listing, notify, suggestion
-from ..reading.entries import Several, name_entries, parts_of
+from ..reading.entries import name_entries
+from ..reading.given import Several, parts_of
 from ..report import Report, count
 from ..rules.circuit import FALSE, TRUE, Circuit, constant, keep
 from ..rules.rule import Rule

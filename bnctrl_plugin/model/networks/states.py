@@ -7,17 +7,8 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from ...errors import AboutEncoding, InputError, listing, notify
-from ..reading.entries import (
-    WORDS_FOR_BITS,
-    Entry,
-    FileText,
-    IsName,
-    Several,
-    name_entries,
-    parts_of,
-    role_in_errors,
-    value_entries,
-)
+from ..reading.entries import WORDS_FOR_BITS, Entry, IsName, name_entries, value_entries
+from ..reading.given import FileText, Several, parts_of, role_in_errors
 from ..reading.numbers import exact
 from .levels import Range, is_range, node_values
 from .levels import State as State

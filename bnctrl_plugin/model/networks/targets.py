@@ -8,7 +8,8 @@ from itertools import accumulate
 from typing import NamedTuple, cast
 
 from ...errors import InputError
-from ..reading.entries import FileText, Several, is_table, parts_of, role_in_errors
+from ..reading.entries import is_table
+from ..reading.given import FileText, Several, parts_of, role_in_errors
 from ..reading.tables import filled_lines
 from ..rules.circuit import Circuit, Expression
 from ..rules.rule import Rule

@@ -42,16 +42,10 @@ from ..networks.states import (
     values_of,
 )
 from ..networks.targets import Target, read_target, target_text
-from ..reading.entries import (
-    Several,
-    has_values,
-    name_entries,
-    parts_of,
-    role_in_errors,
-    value_entries,
-)
-from ..reading.numbers import exact, optional_number
-from ..reading.tables import NUMBER, Line
+from ..reading.entries import has_values, name_entries, value_entries
+from ..reading.given import Several, parts_of, role_in_errors
+from ..reading.numbers import NUMBER, exact, optional_number
+from ..reading.tables import Line
 
 Reader = Callable[[Network, Any], Any]
 

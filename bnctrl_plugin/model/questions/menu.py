@@ -11,7 +11,8 @@ from ..networks.levels import State, levels_of
 from ..networks.network import Network, read_mutations
 from ..networks.nodes import known_names, names_at, positions_of
 from ..networks.states import Names, given_twice
-from ..reading.entries import FileText, Several, name_entries, parts_of, role_in_errors
+from ..reading.entries import name_entries
+from ..reading.given import FileText, Several, parts_of, role_in_errors
 from ..reading.records import Layout, Record, pairs_in, read_records
 from ..rules.circuit import keep
 from .conditions import read_cost

@@ -15,7 +15,8 @@ from ..networks.network import Network, as_encoding, read_mutations, with_mutati
 from ..networks.nodes import all_nodes, is_known, nodes_of, species_in
 from ..networks.states import Names, name_test, or_nothing, read_species
 from ..networks.targets import Target
-from ..reading.entries import parts_of, role_in_errors, value_entries
+from ..reading.entries import value_entries
+from ..reading.given import parts_of, role_in_errors
 from ..reading.records import Layout, Record, pairs_in, read_records
 from ..rules.circuit import keep
 from .conditions import read_goal, read_inputs, read_start

@@ -13,7 +13,9 @@ from itertools import islice, pairwise, permutations
 from typing import Any, NamedTuple
 
 from ...errors import InputError, listing, notify
-from .tables import MOST_TITLE_LINES, NUMBER, Line, filled_lines, read_table
+from .given import FileText, parts_of
+from .numbers import NUMBER
+from .tables import MOST_TITLE_LINES, Line, filled_lines, read_table
 
 IsName = Callable[[str], bool]
 
@@ -21,41 +23,6 @@ WORDS_FOR_BITS = {"false": 0, "true": 1, "off": 0, "on": 1}
 VALUE_HEADINGS = ("value", "level", "state")
 
 _NAME_HEADINGS = ("node", "species", "gene", "protein", "name", "id", "variable", "component")
-
-
-class FileText(str):
-    """The text of a file without the blanks around it, which still knows where it came from."""
-
-    source: str
-    whole: str
-
-    @classmethod
-    def of(cls, whole: str, source: str) -> FileText:
-        text = cls(whole.strip())
-        text.whole = whole
-        text.source = source
-        return text
-
-
-class ProvedNames(tuple[str, ...]):
-    """The names of a control set, which still know the evidence that it is one."""
-
-    proof: object = None
-
-    @classmethod
-    def of(cls, names: Iterable[str], proof: object) -> ProvedNames:
-        proved = cls(names)
-        proved.proof = proof
-        return proved
-
-
-def proof_given_with(given: object) -> object:
-    """The evidence that came with some names, or None. It may be anything."""
-    return next((part.proof for part in parts_of(given) if isinstance(part, ProvedNames)), None)
-
-
-class Several(tuple[Any, ...]):
-    """The values of an option that was given several times. They add up."""
 
 
 class Entry(NamedTuple):
@@ -75,19 +42,6 @@ class Entry(NamedTuple):
             yield
         except InputError as error:
             raise self.error(error.cause) from None
-
-
-@contextmanager
-def role_in_errors(role: str) -> Iterator[None]:
-    """Say which argument an error is about."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{role}: {error.cause}", error.source, error.line) from None
-
-
-def parts_of(given: object) -> Sequence[Any]:
-    return given if isinstance(given, Several) else (given,)
 
 
 def value_entries(

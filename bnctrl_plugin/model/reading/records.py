@@ -16,8 +16,8 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from ...errors import InputError, listing, notify
-from .entries import FileText, parts_of
-from .files import PathLike, clean, decode, display_name, read_bytes
+from .files import clean
+from .given import FileText, file_text, parts_of
 from .tables import MOST_TITLE_LINES
 
 _MISSING = ("", "NA", "NaN", "nan", "N/A", "#N/A", "<NA>", "None")
@@ -75,13 +75,6 @@ class Record(NamedTuple):
             raise InputError(f"{where} ({self.name}): {cause}") from None
 
 
-def table_text(path: PathLike) -> FileText:
-    data, name = read_bytes(path), display_name(path)
-    if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
-        raise InputError("this is a workbook or an archive; save the table as CSV", name)
-    return FileText.of(clean(decode(data, name)), name)
-
-
 def read_records(given: Any, layout: Layout) -> list[Record]:
     """Raises InputError if there is no row."""
     records = [record for part in parts_of(given) for record in _records(part, layout)]
@@ -102,7 +95,7 @@ def pairs_in(cell: Any) -> Any:
 def _records(given: Any, layout: Layout) -> Iterator[Record]:
     is_text = isinstance(given, FileText) or (isinstance(given, str) and "\n" in given)
     if not is_text and isinstance(given, str | os.PathLike):
-        given, is_text = table_text(given), True
+        given, is_text = file_text(given), True
     source = given.source if isinstance(given, FileText) else None
     rows: Sequence[tuple[str, Mapping[Any, Any]]]
     try:

@@ -1,0 +1,121 @@
+"""The forms in which an argument arrives, before anything is known of what it says.
+
+The command line and Python hand the same things to the readers: plain text, the text of a file,
+several values of one option, or a Python container.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Sequence, Sized
+from contextlib import contextmanager
+from typing import Any
+
+from ...errors import InputError
+from .files import PathLike, clean, decode, display_name, parse_json, read_bytes
+
+# How a ZIP archive, such as .xlsx, and an older Excel workbook begin.
+_WORKBOOK_MARKS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
+# How the JSON of a mapping or a list begins. A bracket alone could also begin a node's name.
+_JSON_STARTS = ("{", '["', "[]", "[{", "[\n", "[0", "[1")
+
+
+class FileText(str):
+    """The text of a file without the blanks around it, which still knows where it came from.
+
+    Attributes
+    ----------
+    source
+        The name of the file, for errors.
+    whole
+        The text with its blanks, in which lines have their true numbers.
+    """
+
+    source: str
+    whole: str
+
+    @classmethod
+    def of(cls, whole: str, source: str) -> FileText:
+        text = cls(whole.strip())
+        text.whole = whole
+        text.source = source
+        return text
+
+
+class Several(tuple[Any, ...]):
+    """The values of an option that was given several times. They add up."""
+
+
+class ProvedNames(tuple[str, ...]):
+    """The names of a control set, which still know the evidence that it is one."""
+
+    proof: object = None
+
+    @classmethod
+    def of(cls, names: Iterable[str], proof: object) -> ProvedNames:
+        proved = cls(names)
+        proved.proof = proof
+        return proved
+
+
+def parts_of(given: object) -> Sequence[Any]:
+    """The values of an option, whether it was given once or several times."""
+    return given if isinstance(given, Several) else (given,)
+
+
+def proof_given_with(given: object) -> object:
+    """The evidence that came with some names, or None. It is not checked, and may be anything."""
+    return next((part.proof for part in parts_of(given) if isinstance(part, ProvedNames)), None)
+
+
+def is_left_out(given: object) -> bool:
+    """Whether an argument is None or empty. Arrays and Series cannot be asked with ``not``.
+
+    An empty file counts as given, so that its reader can say that it has no rows.
+    """
+    if isinstance(given, FileText):
+        return False
+    return given is None or (isinstance(given, Sized) and len(given) == 0)
+
+
+def is_frame(given: object) -> bool:
+    """Whether it is a DataFrame. pandas is optional, so it is not imported to find out."""
+    return hasattr(given, "columns") and hasattr(given, "index")
+
+
+def is_json(text: str) -> bool:
+    return text.lstrip().startswith(_JSON_STARTS)
+
+
+def file_text(path: PathLike) -> FileText:
+    """The text of a table or a list. ``-`` is standard input."""
+    data = read_bytes(path)
+    name = display_name(path)
+    if data.startswith(_WORKBOOK_MARKS):
+        raise InputError("this is a workbook or an archive; save the table as CSV", name)
+    return FileText.of(clean(decode(data, name)), name)
+
+
+def file_content(path: PathLike) -> Any:
+    """What ``@path`` stands for: the data of a JSON file, or else the file's text."""
+    text = file_text(path)
+    if not is_json(text):
+        return text
+    try:
+        content = parse_json(text.whole)
+    except InputError as error:
+        error.source = text.source
+        raise
+    if isinstance(content, dict) and "verb" in content and "question" in content:
+        cause = "this is a whole result, which only a command's option takes; give its entry"
+        raise InputError(cause, os.fspath(path))
+    return content
+
+
+@contextmanager
+def role_in_errors(role: str) -> Iterator[None]:
+    """Say which argument an error is about, as in "mutant: unknown node 'x'"."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{role}: {error.cause}", error.source, error.line) from None
