@@ -76,6 +76,21 @@ class Impossible(BnctrlError):
         self.horizon = horizon
         self.scenarios: tuple[str, ...] = ()
         self.question: dict[str, Any] = {}
+        # The claim that is proved, and then any further sentences. The message is made of these.
+        self._sentences = [reason]
+
+
+def add_sentences(error: Impossible, *sentences: str) -> Impossible:
+    """Let these sentences, such as advice, follow the error's claim."""
+    error._sentences += sentences
+    error.args = (". ".join(error._sentences),)
+    return error
+
+
+def add_conditions(error: Impossible, conditions: str) -> None:
+    """Put the conditions of the error's claim at the end of that, before any advice."""
+    error._sentences[0] += conditions
+    add_sentences(error)
 
 
 class BeyondPropagation(Impossible):

@@ -10,6 +10,8 @@ from bnctrl_plugin import cli, paper, protocols, registry
 SPECS = Path(__file__).parent.parent / "specs"
 # Of these, only the members that specs/plugins.md lists are promised. test_plugins checks those.
 PARTLY_PUBLIC = ("Meaning", "Problem")
+# Of these, only the name is promised, and what any Rule or Undecided has.
+ONLY_BY_NAME = ("Expression", "Unknown", "Stopped")
 
 
 def parameters(name, function):
@@ -28,7 +30,7 @@ def python_names():
     for prefix, module in (("", bnctrl), ("paper.", paper), ("protocols.", protocols)):
         for name in module.__all__:
             value = getattr(module, name)
-            if not callable(value) or name.endswith(PARTLY_PUBLIC):
+            if not callable(value) or name.endswith(PARTLY_PUBLIC) or name in ONLY_BY_NAME:
                 yield prefix + name
                 continue
             yield from parameters(prefix + name, value)

@@ -143,3 +143,14 @@ def test_network_version_3_with_rates():
     runs = bnctrl.simulate(network, update="continuous", runs=20_000)
     assert runs.time == 40
     assert runs.final == pytest.approx({"a": 9 / 16, "b": 3 / 16, "s": 3 / 4}, abs=0.015)
+
+
+def test_a_study_keeps_the_meaning_that_its_ranges_had():
+    """When it was saved, no hold acted on a species that a scenario mutates to a range."""
+    model = SAVED / "levels" / "graded.mnet"
+    claims = bnctrl.verify(model, SAVED / "levels" / "study-with-range.json").claims
+    assert {claim.verdict for claim in claims} == {"confirmed"}
+    assert "no hold acting on a species that a scenario mutates to a range" in claims[-1].claim
+    runs = bnctrl.simulate(model, plan=SAVED / "levels" / "study-with-range.json", runs=200)
+    assert 0 < runs.reached < 1
+    assert bnctrl.intervene(model, "t", scenarios={"A": "c=1..2"}, holds="c=2").works

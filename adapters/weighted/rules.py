@@ -10,9 +10,9 @@ from typing import Any
 from bnctrl_plugin.advice import option
 from bnctrl_plugin.errors import InputError, listing, notify
 from bnctrl_plugin.model.networks.network import Network
-from bnctrl_plugin.model.reading.entries import table_entries
 from bnctrl_plugin.model.reading.files import display_name, read_text
 from bnctrl_plugin.model.reading.numbers import NUMBER, exact
+from bnctrl_plugin.model.reading.value_tables import table_entries, table_lines
 from bnctrl_plugin.model.rules.threshold import Threshold
 
 from ..limits import check_node_count
@@ -107,7 +107,8 @@ def _thresholds(given: Any, nodes: Iterable[str]) -> dict[str, Fraction]:
 
 def _read_thresholds(text: str, nodes: set[str]) -> dict[str, Fraction]:
     levels: dict[str, Fraction] = {}
-    for entry in table_entries(text, nodes.__contains__, ("threshold", "theta")):
+    headings = ("threshold", "theta")
+    for entry in table_entries(table_lines(text, headings), nodes.__contains__, headings):
         if entry.name in levels:
             raise entry.error(f"{entry.name} has two thresholds")
         with entry.named_in_errors():

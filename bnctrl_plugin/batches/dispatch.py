@@ -21,7 +21,8 @@ from .. import advice, registry
 from ..errors import InputError, Notice, listing, notify
 from ..model.kinds import Stop
 from ..model.networks.formats import READER_OPTIONS, FileContent, import_extra, readers
-from ..model.questions.scenario_table import model_files
+from ..model.questions.arguments import readable
+from ..model.questions.scenario_table import named_files
 from ..model.reading.files import PathLike, read_bytes, read_json, read_text
 from ..model.reading.given import FileText, Several, file_text
 from ..runtime.run import Limits, Stopped, run
@@ -53,7 +54,8 @@ def run_batch(
     from tqdm import tqdm
 
     _check_options(verb, options)
-    for key in ("thresholds", "cfg"):  # Workers need no shared disk.
+    options = readable(options)  # Workers need no shared disk, and the settings show any change.
+    for key in ("thresholds", "cfg"):
         if isinstance(given := options.get(key), Several):
             options = options | {key: Several(map(_text_if_file, given))}
         elif key in options:
@@ -246,7 +248,7 @@ def _text_if_file(given: Any) -> object:
 
 def _other_models(options: dict[str, Any]) -> list[str]:
     """A hash of each file that a table of scenarios names, so that a change to one is noticed."""
-    paths = model_files(options["scenarios"]) if options.get("scenarios") is not None else ()
+    paths = named_files(options["scenarios"]) if options.get("scenarios") is not None else ()
     return [hashlib.sha256(read_bytes(path)).hexdigest()[:16] for path in paths]
 
 

@@ -37,7 +37,6 @@ from ..model.networks.network import Network
 from ..model.networks.states import State
 from ..model.questions.actions import (
     Action,
-    effect_on,
     offered_actions,
     relevant_part,
     required_actions,
@@ -168,7 +167,8 @@ def _learned_clauses(
     for number, own_spaces in spaces_by_case.items():
         case = question.cases[number]
         part = parts[number]
-        effects = {action.name: effect_on(part, case.overruled, action.holds) for action in actions}
+        in_part = case.within(part)
+        effects = {action.name: in_part.effect_of(action.holds) for action in actions}
         key_of = _keys_of_holds(effects)
         model = parametrised(part, tables=bool(evidence.get("tables")))
         for found in counterexamples(model, case.goal, own_spaces, key_of, case.first_values):

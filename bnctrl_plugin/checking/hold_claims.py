@@ -24,7 +24,6 @@ from ..errors import listing
 from ..model.kinds import EscapeKind, Update
 from ..model.networks.levels import spelled
 from ..model.networks.states import State
-from ..model.questions.actions import effect_on
 from ..model.questions.question import Question
 from ..model.questions.scenario import Scenario
 from .hold_bounds import search_claims
@@ -92,7 +91,7 @@ def _success_claims(
                 check_chain,
                 case.conditioned,
                 case.goal,
-                effect_on(case.network, case.overruled, intervention.holds),
+                case.effect_of(intervention.holds),
                 chain,
                 question.temporary,
                 case.first_values,
@@ -142,7 +141,7 @@ def _check_escape(question: Question, result: Any, case: Scenario, holds: State)
     defeat = result.get("defeated_by") or {}
     parameters = result["evidence"].get("parameters")
     network = checked_completion(case.conditioned, parameters, defeat.get("completion"))
-    acting = effect_on(case.network, case.overruled, holds)
+    acting = case.effect_of(holds)
     start = case.first_values
 
     if "path" in escape:

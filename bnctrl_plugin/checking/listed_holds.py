@@ -65,8 +65,5 @@ def _whole_holds(question: Question, written: State) -> State:
     expect(written.keys() <= set(question.joint.nodes), "a hold is on an unknown node")
     expect(set(written.values()) <= {0, 1}, "a node is held at 0 or 1")
     expect(written.items() <= holds.items(), "the holds stand for no levels")
-    # With scenarios or a menu, a mutation only wins over a hold: see `effect_on`.
-    if not (question.scenarios or question.actions):
-        is_at_odds = any(holds.get(node, value) != value for node, value in question.fixed.items())
-        expect(not is_at_odds, "a hold contradicts the mutant or the inputs")
+    expect(not question.contradicted_by(holds), "a hold contradicts the mutant or the inputs")
     return holds

@@ -33,7 +33,8 @@ from ..model.kinds import Stop, Verb
 from ..model.networks.completions import fingerprint_of
 from ..model.networks.formats import load
 from ..model.networks.network import Network, as_encoding, dynamics_of
-from ..model.networks.states import named, read_state
+from ..model.networks.states import Names, StateLike, named, read_state
+from ..model.questions.arguments import as_verb
 from ..model.reading.files import PathLike, display_name, read_json
 from ..model.report import Report, Table
 from ..runtime.child import Channel
@@ -114,6 +115,7 @@ class Verification(Result):
 
 # A Plan is a Result too, and the first overload that fits is the one that counts.
 @overload
+@as_verb
 def verify(  # type: ignore[overload-overlap]
     net: object,
     plan: Plan,
@@ -125,6 +127,7 @@ def verify(  # type: ignore[overload-overlap]
 
 
 @overload
+@as_verb
 def verify(
     net: object,
     plan: Result,
@@ -136,6 +139,7 @@ def verify(
 
 
 @overload
+@as_verb
 def verify(
     net: object,
     plan: Mapping[str, Any] | PathLike,
@@ -146,10 +150,13 @@ def verify(
 ) -> Plan | Verification: ...
 
 
+@as_verb
 def verify(
     net: object,
     plan: Result | Mapping[str, Any] | PathLike,
     *,
+    mutant: StateLike | None = None,
+    unknown: Names = (),
     encoding: bool = False,
     time_limit: float = TIME_LIMIT,
     memory_limit: float = MEMORY_LIMIT,
@@ -171,6 +178,10 @@ def verify(
         conditions are applied to it.
     plan
         A result or a plan, the dictionary from its ``to_json``, or the path of a file with that.
+    mutant
+        Species to hold for good, as `Network.mutant` does.
+    unknown
+        Species whose rules to forget, as for `load`.
     encoding
         For a model with levels: read it as the nodes that encode them. The result itself says
         whether it is about those or about species, and is checked as it says.
@@ -220,7 +231,7 @@ def verify(
     Preprint.
     """
     limits = Limits(time_limit, memory_limit)
-    network = load(net, encoding=encoding)
+    network = load(net, mutant=mutant, unknown=unknown, encoding=encoding)
     content = _content_of(plan)
     verb = verb_of(content)
     if encoding and network.levels and verb and not is_about_encoding(content):

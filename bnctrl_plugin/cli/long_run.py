@@ -44,6 +44,8 @@ def attractors(out: Output, **settings: Any) -> None:
 @option("--steps", type=int, help="By default, those of a timed plan, or else 100.")
 @options.together(_time, _seed)
 @option("--plan", metavar="FILE", help="The JSON of steer, reprogram or intervene, to apply.")
+@option("--scenario", metavar="NAME", help="Which of the plan's scenarios to run.")
+@options.inputs
 @options.together(options.outputs("activity over time"), options.limits, options.model)
 def simulate(out: Output, **settings: Any) -> None:
     """Run the network once or many times. This is sampling, never proof.

@@ -10,6 +10,9 @@ from ..errors import InputError, NotApplicable, require
 from ..model.answers.result import Result
 from ..model.kinds import Verb
 from ..model.networks.network import require_known
+from ..model.networks.states import Names, StateLike
+from ..model.questions.arguments import as_verb
+from ..model.reading.given import is_left_out
 from ..model.reading.numbers import optional_number, whole_number
 from ..model.report import Report, Table
 from .info import info
@@ -64,6 +67,7 @@ class Bounds(Result):
         return [list(SizeBound._fields), *map(list, self.found)]
 
 
+@as_verb
 def bounds(
     net: object = None,
     *,
@@ -71,6 +75,8 @@ def bounds(
     n: int | None = None,
     k: int | None = None,
     steps: int | None = None,
+    mutant: StateLike | None = None,
+    unknown: Names = (),
     encoding: bool = False,
 ) -> Bounds:
     """The paper's bounds on the number of control nodes, for a model or for bare parameters.
@@ -91,6 +97,10 @@ def bounds(
     steps
         The most steps that steering may take. The paper's lower bounds need such a limit, so they
         are listed only when it is given.
+    mutant
+        Species to hold for good, as `Network.mutant` does.
+    unknown
+        Species whose rules to forget, as for `load`. This verb needs all rules, and so refuses any.
     encoding
         For a model with levels: answer about the nodes that encode them, and not about species.
 
@@ -118,10 +128,12 @@ def bounds(
     """
     regular = True
     rules: str | None = family
+    if net is None and not (mutant is None and is_left_out(unknown)):
+        raise InputError("a mutant or unknown rules need a model")
     if net is not None:
         if (family, n, k) != (None, None, None):
             raise InputError("give a model or family, n and k, not both")
-        summary = info(net, encoding=encoding)
+        summary = info(net, mutant=mutant, unknown=unknown, encoding=encoding)
         require_known(summary.network, "`bounds`")
         rules = next((kind for kind in FAMILIES if kind in summary.kinds), None)
         n = len(summary.nodes)

@@ -21,11 +21,12 @@ from ..model.answers.result import (
     state_text,
 )
 from ..model.kinds import Stop, Verb
-from ..model.networks.encodings import Relaxed, or_about_encoding
+from ..model.networks.encodings import Relaxed
 from ..model.networks.formats import load
 from ..model.networks.network import Network
 from ..model.networks.nodes import free_nodes, names_at, noun, species_at, species_in
-from ..model.networks.states import Names, State
+from ..model.networks.states import Names, State, StateLike
+from ..model.questions.arguments import as_verb
 from ..model.questions.question import Question
 from ..model.reading.given import proof_given_with
 from ..model.reading.numbers import optional_number
@@ -148,13 +149,15 @@ class Verdict(Answer):
         return [[noun(net), "controlled", "in_core", "witness_from", "witness_to"], *rows]
 
 
-@or_about_encoding
+@as_verb
 def check(
     net: object,
     nodes: Names,
     *,
     method: Literal["auto", "exact", "span"] = "auto",
     steps: int | None = None,
+    mutant: StateLike | None = None,
+    unknown: Names = (),
     encoding: bool = False,
     time_limit: float = TIME_LIMIT,
     memory_limit: float = MEMORY_LIMIT,
@@ -177,6 +180,10 @@ def check(
         affine network.
     steps
         The most steps that any state may take to any other. By default, any number.
+    mutant
+        Species to hold for good, as `Network.mutant` does.
+    unknown
+        Species whose rules to forget, as for `load`. This verb needs all rules, and so refuses any.
     encoding
         For a model with levels: answer about the nodes that encode them, and not about species.
     time_limit
@@ -213,9 +220,9 @@ def check(
     steps = optional_number("steps", steps, 1)
     if method not in METHODS:
         raise InputError(f"check has no method {method!r}; it has {', '.join(METHODS)}")
-    network = load(net, encoding=encoding)
-    relaxed = Relaxed.of(network, steps)
+    network = load(net, mutant=mutant, unknown=unknown, encoding=encoding)
     given = Question.ask(Verb.CHECK, network, steps=steps).control_nodes(nodes)
+    relaxed = Relaxed.of(network, steps)
     names = names_at(network, map(network.index, given))
     verdicts: list[Verdict] = []  # Each has more evidence, or a smaller core, than the one before.
     known_groups = claimed_groups(relaxed.network, proof_given_with(nodes))

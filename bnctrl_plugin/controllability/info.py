@@ -22,6 +22,8 @@ from ..model.networks.formulas import written_rules
 from ..model.networks.levels import levels_of, spelled
 from ..model.networks.network import Network, regulations_of
 from ..model.networks.nodes import all_nodes, graded, label_of, noun, species_at, species_in
+from ..model.networks.states import Names, StateLike
+from ..model.questions.arguments import as_verb
 from ..model.questions.question import Question
 from ..model.report import Report, Table, count
 from ..runtime.child import Channel
@@ -170,10 +172,13 @@ class Summary(Answer):
         return "; ".join(f"{level} if {self.rules[f'{species}={level}']}" for level in levels)
 
 
+@as_verb
 def info(
     net: object,
     *,
     rules: bool = False,
+    mutant: StateLike | None = None,
+    unknown: Names = (),
     encoding: bool = False,
     time_limit: float = TIME_LIMIT,
     memory_limit: float = MEMORY_LIMIT,
@@ -189,6 +194,10 @@ def info(
         A network, or anything that `load` reads.
     rules
         Also give the formula of each rule.
+    mutant
+        Species to hold for good, as `Network.mutant` does.
+    unknown
+        Species whose rules to forget, as for `load`.
     encoding
         For a model with levels: answer about the nodes that encode them, and not about species.
     time_limit
@@ -216,7 +225,7 @@ def info(
     {'a': '!b', 'b': 'a & b'}
     """
     limits = Limits(time_limit, memory_limit)
-    network = load(net, encoding=encoding)
+    network = load(net, mutant=mutant, unknown=unknown, encoding=encoding)
     summary: Summary = run(_info_task, (network,), limits)
     return replace(summary, network=network, rules=written_rules(network) if rules else {})
 

@@ -23,11 +23,12 @@ from ..model.answers.result import (
     sets_table,
 )
 from ..model.kinds import Stop, Verb
-from ..model.networks.encodings import Relaxed, or_about_encoding
+from ..model.networks.encodings import Relaxed
 from ..model.networks.formats import load
 from ..model.networks.network import Network, as_encoding
 from ..model.networks.nodes import names_at, noun, species_at, species_in
-from ..model.networks.states import Names, read_nodes
+from ..model.networks.states import Names, StateLike, read_nodes
+from ..model.questions.arguments import as_verb
 from ..model.questions.constraints import Constraints
 from ..model.questions.question import Question
 from ..model.reading.given import ProvedNames
@@ -139,7 +140,7 @@ class Selection(Optimum):
         return sets_table(self.network, [self.nodes, *self.alternatives])
 
 
-@or_about_encoding
+@as_verb
 def select(
     net: object,
     method: str = "auto",
@@ -153,6 +154,8 @@ def select(
     limit: int | None = 1,
     seed: int = 0,
     jobs: int = 1,
+    mutant: StateLike | None = None,
+    unknown: Names = (),
     encoding: bool = False,
     memory_limit: float = MEMORY_LIMIT,
     progress: bool = False,
@@ -191,6 +194,10 @@ def select(
         With one job, the same seed gives the same proved set.
     jobs
         How many processes search together. With several, only the cost is the same each time.
+    mutant
+        Species to hold for good, as `Network.mutant` does.
+    unknown
+        Species whose rules to forget, as for `load`. This verb needs all rules, and so refuses any.
     encoding
         For a model with levels: answer about the nodes that encode them, and not about species.
     memory_limit
@@ -235,7 +242,7 @@ def select(
     method = registry.spelled("selectors", method)
     question = Question.ask(
         Verb.SELECT,
-        load(net, encoding=encoding),
+        load(net, mutant=mutant, unknown=unknown, encoding=encoding),
         steps=steps,
         exclude=exclude,
         require=require,

@@ -10,14 +10,15 @@ from .. import registry
 from ..engines.compiled import CompiledNetwork
 from ..engines.findings import Forest, Signals
 from ..engines.table_choice import TableChoice
-from ..long_run.endpoints import Endpoint
 from ..model.answers.plan import Plan
 from ..model.kinds import Stop, Verb
-from ..model.networks.encodings import Relaxed, or_about_encoding
+from ..model.networks.encodings import Relaxed
 from ..model.networks.formats import load
 from ..model.networks.network import Network, as_encoding
-from ..model.networks.states import Names, named, read_nodes
+from ..model.networks.states import Names, StateLike, named, read_nodes
+from ..model.questions.arguments import as_verb
 from ..model.questions.question import Question
+from ..model.questions.starts import Endpoint
 from ..model.reading.given import proof_given_with
 from ..planning.request import Request
 from ..runtime.child import Channel
@@ -33,7 +34,7 @@ _SELECTION_SHARE = 1 / 3
 _SELECTION_SECONDS = 10
 
 
-@or_about_encoding
+@as_verb
 def steer(
     net: object,
     initial: Endpoint,
@@ -41,6 +42,8 @@ def steer(
     nodes: Names | None = None,
     *,
     method: str = "auto",
+    mutant: StateLike | None = None,
+    unknown: Names = (),
     encoding: bool = False,
     time_limit: float = TIME_LIMIT,
     memory_limit: float = MEMORY_LIMIT,
@@ -65,6 +68,10 @@ def steer(
         Those of a `Selection` bring any forest that proved them, which gives a plan at once.
     method
         The name of a synthesizer. ``bnctrl plugins`` lists them.
+    mutant
+        Species to hold for good, as `Network.mutant` does.
+    unknown
+        Species whose rules to forget, as for `load`. This verb needs all rules, and so refuses any.
     encoding
         For a model with levels: answer about the nodes that encode them, and not about species.
     time_limit
@@ -101,7 +108,7 @@ def steer(
     """
     limits = Limits(time_limit, memory_limit)
     method = registry.spelled("synthesizers", method)
-    network = load(net, encoding=encoding)
+    network = load(net, mutant=mutant, unknown=unknown, encoding=encoding)
     question = Question.ask(Verb.STEER, network)
     with question.stated_in_refusals():
         request = Request.read(question, initial, target, limits)

@@ -25,7 +25,6 @@ from ..model.networks.formulas import rule_texts
 from ..model.networks.levels import state_of
 from ..model.networks.network import Network, dynamics_of, with_mutations
 from ..model.networks.states import Pattern, State, named, positions
-from ..model.questions.actions import effect_on
 from ..model.questions.scenario import Scenario
 from .escapes import Escape
 from .problem import Case
@@ -58,7 +57,7 @@ def defeat_of(
         completion = rule_texts(network, scenario.network.unknown)
     without_parameters = {name: value for name, value in by_name.items() if name in network.rules}
 
-    acting = effect_on(network, scenario.overruled, held)
+    acting = scenario.effect_of(held)
     path = None
     if escape.path:
         path = escape.path.to_json(case.part)

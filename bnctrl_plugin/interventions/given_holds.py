@@ -8,7 +8,7 @@ If a limit comes before either is shown, the answer is Undecided.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -22,7 +22,7 @@ from ..model.networks.network import Network, as_encoding, read_mutations
 from ..model.networks.nodes import nodes_of, species_in, species_of
 from ..model.networks.states import State, StateLike, named, or_nothing, read_pattern, read_species
 from ..model.questions.actions import Action, combined, relevant_part, written_holds
-from ..model.questions.conditions import pattern_text
+from ..model.questions.phrases import pattern_text
 from ..model.questions.question import Question
 from ..model.reading.given import parts_of
 from ..model.reading.numbers import plain_number
@@ -108,10 +108,7 @@ def judged(question: Question, given: StateLike, limits: Limits) -> Intervention
     else:
         written = _holds_of(question, menu_names)
     held = completed(joint, written)
-    # A drug, or a hold for several scenarios, may meet a mutation, which then wins. A plain hold
-    # against the one mutant is more likely a mistake.
-    if menu_names is None and not question.scenarios:
-        _refuse_contradiction(question, held)
+    _refuse_contradiction(question, held)
     parts = [relevant_part(question, scenario) for scenario in question.cases]
     cases = cases_of(question, parts, (Action("", "", held),), tables=True)
 
@@ -168,7 +165,7 @@ def _menu_names(question: Question, given: StateLike) -> list[str] | None:
     if not question.actions:
         return None
     try:
-        if not any(isinstance(part, Mapping) for part in parts_of(given)):
+        if not any(hasattr(part, "items") for part in parts_of(given)):
             return read_species(question.choices, given, "holds")
     except InputError:
         # The error stands unless the text looks like values, and names no action at all.
@@ -190,12 +187,11 @@ def _holds_of(question: Question, menu_names: Sequence[str]) -> State:
 def _refuse_contradiction(question: Question, held: State) -> None:
     """Raise InputError if a hold opposes the mutant or a given input."""
     network = question.network
-    for name, value in question.fixed.items():
-        if held.get(name, value) != value:
-            what = "mutant" if name in network.mutations else "inputs"
-            nodes = nodes_of(network, species_of(network, name))
-            hold = pattern_text(network, {node: held[node] for node in nodes if node in held})
-            raise InputError(f"holds: {hold} contradicts the {what}")
+    for name in question.contradicted_by(held):
+        what = "mutant" if name in network.mutations else "inputs"
+        nodes = nodes_of(network, species_of(network, name))
+        hold = pattern_text(network, {node: held[node] for node in nodes if node in held})
+        raise InputError(f"holds: {hold} contradicts the {what}")
 
 
 def _read_holds(network: Network, given: StateLike) -> State:

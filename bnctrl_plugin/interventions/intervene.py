@@ -5,23 +5,23 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 from typing import Any, Literal
 
 from .. import registry
 from ..advice import option
 from ..errors import Impossible, NotApplicable, listing, notify
-from ..long_run.endpoints import start_of
-from ..model.kinds import Verb
+from ..long_run.endpoints import finder
+from ..model.kinds import Update, Verb, read_update
 from ..model.networks.attractor import Attractor
-from ..model.networks.encodings import or_about_encoding
 from ..model.networks.formats import load
-from ..model.networks.nodes import free_nodes, species_in
+from ..model.networks.nodes import species_in
 from ..model.networks.states import Names, State, StateLike, named, or_nothing
 from ..model.questions.actions import with_limits
+from ..model.questions.arguments import as_verb
 from ..model.questions.conditions import read_costs
 from ..model.questions.question import Question
-from ..model.questions.scenario_table import scenario_table
+from ..model.questions.scenario import note_overruled_starts
+from ..model.questions.scenario_table import read_scenarios
 from ..model.reading.numbers import optional_number, plain_number
 from ..model.rules.circuit import Circuit
 from ..model.rules.satisfy import can_be_true
@@ -37,7 +37,7 @@ from .tracker import InterventionTracker
 DEFAULT_MAX_SIZE = 3  # How far a list goes without `max_size`.
 
 
-@or_about_encoding
+@as_verb
 def intervene(
     net: object,
     target: StateLike | None = None,
@@ -101,10 +101,12 @@ def intervene(
     scenarios
         It must work in each of these: a table with the column scenario and any of model, mutant,
         inputs, from and target, or a dict of such rows. An empty cell takes the argument's value.
+        The mutants may also stand in a column for each gene, or in a row for each mutation.
     despite
         Further mutations, any one of which it must survive.
     mutant
-        Nodes to hold for good, as `Network.mutant` does. A mutation wins over a hold.
+        Species to hold for good, as `Network.mutant` does. A mutation wins over a hold that
+        contradicts it.
     unknown
         Species whose rules to forget. Each keeps its regulators and their signs, all of which must
         matter.
@@ -197,7 +199,7 @@ def intervene(
     listed_up_to = DEFAULT_MAX_SIZE if max_size is None else max_size
     defaults = {"mutant": mutant, "inputs": inputs, "from": initial, "target": target}
     question = _in_scenarios(net, scenarios, defaults, unknown, encoding, limits).further(
-        update=update,
+        update=_proved_mode(update),
         temporary=temporary,
         despite=despite,
         actions=actions,
@@ -205,7 +207,6 @@ def intervene(
         max_size=max_size,
         listed_up_to=None if limit == 1 else listed_up_to,
     )
-    _note_ranges(question)
     listed_costs = question.actions.costs if question.actions else None
     question = with_limits(question, exclude, require)
     question = question.further(costs=read_costs(question.choices, costs, listed_costs))
@@ -251,35 +252,26 @@ def _in_scenarios(
     """
     if scenarios is None:
         network = load(net, mutant=given["mutant"], unknown=unknown, encoding=encoding)
-        start = start_of(network, given["from"], limits)
         target = or_nothing(given["target"])
-        question = Question.ask(
-            Verb.INTERVENE, network, target=target, inputs=given["inputs"], start=start
-        )
-        question.note_overruled_start()
+        question = Question.ask(Verb.INTERVENE, network, target=target, inputs=given["inputs"])
+        question = question.starting_at(given["from"], finder(limits))
+        note_overruled_starts([question])
         return question
     network = load(net, encoding=encoding)
-    read_start = partial(start_of, limits=limits)
-    table = scenario_table(network, scenarios, given, unknown, encoding, read_start)
+    table = read_scenarios(network, scenarios, given, finder(limits), unknown, encoding)
     return Question.ask(Verb.INTERVENE, table.models[0], scenarios=table)
 
 
-def _note_ranges(question: Question) -> None:
-    """Give notice of species that a scenario mutates to a range, as holds on them do nothing.
-
-    That may surprise, because without scenarios such a species can still be held within its range.
-    """
-    ranged = {
-        species
-        for scenario in question.cases
-        for species in scenario.overruled
-        if free_nodes(scenario.network, [species])
-    }
-    if ranged:
-        notify(
-            f"{listing(sorted(ranged))}: where a scenario mutates it to a range, a hold on it does "
-            "nothing, even within that range"
-        )
+def _proved_mode(update: object) -> Update:
+    """The mode in which the holds must work. Rates change only the odds of a run's path."""
+    mode = read_update(update, *Update)
+    if mode is not Update.CONTINUOUS:
+        return mode
+    notify(
+        "continuous updates have the attractors of asynchronous ones, whatever their rates, so the "
+        "answer is for asynchronous updates"
+    )
+    return Update.ASYNCHRONOUS
 
 
 def _spared(question: Question, hold_target: bool) -> set[str]:
@@ -294,8 +286,6 @@ def _spared(question: Question, hold_target: bool) -> set[str]:
 
 def _refuse_if_ruled_out(question: Question) -> None:
     """Raise Impossible if the mutant and the given inputs alone contradict the target."""
-    if question.scenarios or question.actions:  # There a hold may overrule an input.
-        return
     if not question.fixed:
         return
     circuit = Circuit()
@@ -330,7 +320,8 @@ def _search(
     _refuse_if_ruled_out(question)
     problem = problem_of(question)
     tracker = InterventionTracker(problem, question.joint, limits, progress, on_found)
-    wording = Wording(question.aim, question.origin, question.unit, question.has_several)
+    origin = question.origin("every state")
+    wording = Wording(question.aim, origin, question.unit, question.has_several)
     arguments = (problem, method, wording, question.max_size, question.listed_up_to, limit)
     with question.stated_in_refusals("max_size"):  # A refusal gives its own size.
         tracker.follow(search_task, arguments)

@@ -6,8 +6,8 @@ target, in any update mode, so an intervention works in a scenario just when it 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from math import lcm
@@ -16,19 +16,19 @@ from ..engines.compiled import CompiledNetwork, Shapes
 from ..long_run.subspaces import Space
 from ..model.kinds import Update
 from ..model.networks.completions import Parametrised, parametrised
-from ..model.networks.network import Network
+from ..model.networks.network import Network, with_rules
 from ..model.networks.nodes import unused_name
 from ..model.networks.states import Pattern, State, positions
 from ..model.questions.actions import (
     Action,
     combined,
-    effect_on,
     offered_actions,
     relevant_part,
     required_actions,
 )
 from ..model.questions.constraints import Constraints
 from ..model.questions.question import Question
+from ..model.questions.scenario import Scenario
 from ..model.rules.rule import Rule
 
 Choice = tuple[int, ...]  # Actions, by their places in a problem's list.
@@ -46,12 +46,8 @@ class Case:
 
     Attributes
     ----------
-    part
-        The target's ancestors, with the given inputs as constants.
-    start
-        The start, with the mutations and given inputs imposed. Empty if any state may be the start.
-    overruled
-        The species on which a hold does nothing, because the scenario mutates them.
+    scenario
+        The scenario on its `part`: the target's ancestors, with the given inputs as constants.
     actions
         All actions of the problem, of which some may do nothing in this case.
     tables
@@ -60,14 +56,28 @@ class Case:
         Compiled rules, which the cases of one problem share to save work.
     """
 
-    title: str
-    part: Network
-    target: Rule
-    start: State
-    overruled: frozenset[str]
+    scenario: Scenario
     actions: tuple[Action, ...]
     tables: bool
     shapes: Shapes = field(default_factory=dict, repr=False, compare=False)
+
+    @property
+    def part(self) -> Network:
+        return self.scenario.network
+
+    @property
+    def target(self) -> Rule:
+        return self.scenario.goal
+
+    @property
+    def start(self) -> State:
+        """The start, with mutations and given inputs imposed. Empty if it may be any state."""
+        return self.scenario.start
+
+    def with_rules(self, rules: Mapping[str, Rule]) -> Case:
+        """The case with other rules for some nodes. They go into a copy of `shapes`."""
+        part = with_rules(self.part, {**self.part.rules, **rules})
+        return replace(self, scenario=self.scenario.within(part), shapes=dict(self.shapes))
 
     @cached_property
     def model(self) -> Parametrised:
@@ -113,7 +123,7 @@ class Case:
     def effect(self, action: int) -> Space:
         """The holds of an action that act in this case."""
         if action not in self._effects:
-            holds = effect_on(self.part, self.overruled, self.actions[action].holds)
+            holds = self.scenario.effect_of(self.actions[action].holds)
             self._effects[action] = {self.part.index(name): value for name, value in holds.items()}
         return self._effects[action]
 
@@ -252,15 +262,6 @@ def cases_of(
     """A case for each scenario of the question, whose relevant part is in `parts`."""
     shapes: Shapes = {}
     return tuple(
-        Case(
-            scenario.title,
-            part,
-            scenario.goal,
-            scenario.first_values,
-            scenario.overruled,
-            actions,
-            tables,
-            shapes,
-        )
+        Case(scenario.within(part), actions, tables, shapes)
         for scenario, part in zip(question.cases, parts)
     )

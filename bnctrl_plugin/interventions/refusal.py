@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..advice import option
-from ..errors import BeyondPropagation, Impossible, listing
+from ..errors import BeyondPropagation, Impossible, add_sentences, listing
 from ..model.kinds import Update
 from ..model.report import count
 from .conflict import Conflict
@@ -44,7 +44,7 @@ def refusal(
     In the mode `any` that only says that percolation proves nothing, unless `in_every_mode`.
     """
     size = "" if max_size is None else f" of up to {count(max_size, wording.unit)}"
-    aim = f"to {wording.target} {wording.origin.replace('any', 'every')}"
+    aim = f"to {wording.target} {wording.origin}"
     kind = Impossible
     if in_every_mode:
         sentences = [f"no allowed intervention{size} leads {aim}, under any update mode"]
@@ -55,12 +55,12 @@ def refusal(
         sentences = [f"no allowed intervention{size} leads {aim} under {problem.update} updates"]
     titles = []
     if conflict:
-        titles = [problem.cases[case].title for case in conflict.cases]
+        titles = [problem.cases[case].scenario.title for case in conflict.cases]
         sentences.append(_conflict_text(titles, conflict.is_smallest, problem.update))
     if kind is BeyondPropagation:
         sentences.append(f"One update mode may still allow one: ask with {option('update')}")
     sentences.append(_advice(max_size, wording.unit))
-    error = kind(". ".join(sentences))
+    error = add_sentences(kind(sentences[0]), *sentences[1:])
     error.scenarios = tuple(titles)
     return error
 

@@ -16,7 +16,7 @@ from ..model.networks.levels import Range, completed, levels_of
 from ..model.networks.network import Network
 from ..model.networks.nodes import nodes_of, species_in
 from ..model.networks.states import State, named
-from ..model.questions.actions import action_names, effect_on
+from ..model.questions.actions import action_names
 from ..model.questions.question import Question
 from ..model.report import Report, Table, count
 from .percolation import Chain
@@ -25,7 +25,6 @@ from .wording import (
     Step,
     action_table,
     chain_texts,
-    conditions_text,
     failure,
     holds_table,
     holds_text,
@@ -193,7 +192,7 @@ class Intervention(Optimum):
     def mutant(self) -> Network:
         """The network under `holds`, to `save` in any format or to ask other questions of."""
         question = self._asked
-        holds = effect_on(self.network, (), completed(question.joint, self.holds))
+        holds = question.effect_of(completed(question.joint, self.holds))
         if question.scenarios:
             notify("the held model has no mutant or inputs of any scenario, nor of the command")
         inputs = {name: value for name, value in question.inputs.items() if name not in holds}
@@ -256,7 +255,7 @@ class Intervention(Optimum):
         released = ", and stays there once the holds are released" if question.temporary else ""
         always = ", for every completion" if question.unknown else ""
         report = Report(
-            f"{action[0].upper()}{action[1:]}{self._cost_text()}: {question.origin}"
+            f"{action[0].upper()}{action[1:]}{self._cost_text()}: {question.origin()}"
             f"{question.setting('temporary')}, {self._guarantee()}{always}, the network then ends "
             f"in {question.aim}{released}."
         )
@@ -307,7 +306,7 @@ class Intervention(Optimum):
                 derived = {step.node: step.value for step in chain}
                 if steps := values_text(case.network, derived, 12):
                     verdict += f": {steps}"
-            rows.append((case.title, conditions_text(case), case.target, verdict))
+            rows.append((case.title, "; ".join(case.phrases.values()), case.target, verdict))
         return report.table(("scenario", "conditions", "target", "verdict"), rows)
 
     def _guarantee(self) -> str:
@@ -399,7 +398,7 @@ def uses_of(found: Intervention) -> dict[str, list[Use]]:
         chain = outcome.chains[0]
         read = {*case.goal.inputs, *(name for step in chain or () for name in step.because)}
         for name, holds in holds_by_action.items():
-            effect = effect_on(case.network, case.overruled, holds)
+            effect = case.effect_of(holds)
             if not effect:
                 uses[name].append(Use.NO_EFFECT)
             # Only a chain without a start shows all that the proof uses.

@@ -14,15 +14,14 @@ The parts that count and those that fail are disjoint, and in the end cover ever
 is exact. Where that takes too many tests, or one is too hard, or a wide rule would have to be
 split, completions and inputs are drawn at random instead, and the share is marked as an estimate.
 
-Scenarios of one model share its variables, except an input that they leave open in different
-ranges. Those of different models are independent, so the shares of the models are multiplied.
+The scenarios share their variables, whichever model they have. An unknown rule with the same name
+and outline is one rule in all of them, and an input with the same name and open range is one input.
 """
 
 from __future__ import annotations
 
 import random
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 from math import prod
@@ -31,12 +30,12 @@ from typing import NamedTuple
 from ..engines.completions import Allowed, CompletionSampler
 from ..errors import TooHard
 from ..model.kinds import EscapeKind, Update
-from ..model.networks.network import with_rules
+from ..model.networks.completions import table_of
 from ..model.networks.nodes import all_nodes, species_in
 from ..model.questions.scenario import Scenario
 from ..model.rules.circuit import Circuit
 from ..model.rules.rule import Rule
-from ..model.rules.unknown import Unknown
+from ..model.rules.unknown import Outline, Unknown
 from .escapes import Escape
 from .judge import Judge
 from .problem import GIVEN, Case
@@ -55,6 +54,8 @@ _MOST_SAMPLES = 1000
 _EFFORT = 4
 
 Values = dict[str, int]  # Of variables, by their names.
+# The outline of an unknown rule, with those of the rules that are completed together with it.
+_Group = frozenset[Outline]
 
 
 class Share(NamedTuple):
@@ -73,10 +74,17 @@ class _Trial:
         The node in the case of each variable that the holds leave free.
     input_species
         The variables of each open input, from its lowest level to its highest.
+    conditions
+        What the variables of its parameters must meet to be a completion.
     """
 
     def __init__(
-        self, case: Case, scenario: Scenario, modes: Sequence[Update], temporary: bool
+        self,
+        case: Case,
+        scenario: Scenario,
+        modes: Sequence[Update],
+        temporary: bool,
+        numbers: dict[_Group, int],
     ) -> None:
         self.case = case
         self._scenario = scenario
@@ -84,7 +92,10 @@ class _Trial:
         self._temporary = temporary
         self._holds = case.holds(GIVEN)
         self.input_species: list[list[str]] = []
-        variables = dict(zip(case.model.parameters, case.parameters))
+        variable_of = _parameter_variables(case, numbers)
+        self.conditions = [condition.renamed(variable_of) for condition in case.model.conditions]
+        parameters = zip(case.model.parameters, case.parameters)
+        variables = {variable_of[name]: node for name, node in parameters}
         open_inputs = scenario.open_inputs
         relevant_inputs = [name for name in case.part.nodes if name in open_inputs]
         for species in species_in(scenario.network, relevant_inputs):
@@ -104,16 +115,48 @@ class _Trial:
                 return escape
         return None
 
-    def completed(self, completion: Mapping[str, Rule]) -> _Trial:
-        """The same trial, with these rules in place of the unknown ones."""
-        rules = {
-            name: completion[name] if isinstance(rule, Unknown) else rule
-            for name, rule in self.case.part.rules.items()
+    def completed(self, drawn: Mapping[_Group, Mapping[str, Rule]]) -> _Trial:
+        """The same trial, with the rules that were drawn in place of the unknown ones."""
+        rules = {name: drawn[_group_of(rule)][name] for name, rule in _unknown_rules(self.case)}
+        return _Trial(self.case.with_rules(rules), self._scenario, self._modes, self._temporary, {})
+
+
+def _group_of(rule: Unknown) -> _Group:
+    return frozenset([rule.outline, *rule.sharing])
+
+
+def _unknown_rules(case: Case) -> list[tuple[str, Unknown]]:
+    return [(name, rule) for name, rule in case.part.rules.items() if isinstance(rule, Unknown)]
+
+
+def _parameter_variables(case: Case, numbers: dict[_Group, int]) -> dict[str, str]:
+    """The variable of each parameter: its name, with the number of its group among all cases.
+
+    Another model may give the same node another outline, whose parameters have the same names.
+    """
+    variables: dict[str, str] = {}
+    for name, rule in _unknown_rules(case):
+        number = numbers.setdefault(_group_of(rule), len(numbers))
+        read = set(case.network.rules[name].inputs)
+        if name not in case.model.sampled:
+            read.update(table_of(rule).condition.inputs)
+        for parameter in read.difference(rule.inputs):
+            variables[parameter] = f"{parameter} in {number}"
+    return variables
+
+
+def _with_ordered_regulators(case: Case) -> Case:
+    """The case with the regulators of each outline sorted, as models may differ in their order."""
+
+    def ordered(outline: Outline) -> Outline:
+        return outline._replace(regulations=tuple(sorted(outline.regulations)))
+
+    return case.with_rules(
+        {
+            name: Unknown.of(ordered(rule.outline), list(map(ordered, rule.sharing)))
+            for name, rule in _unknown_rules(case)
         }
-        # The drawn rules go into a copy of `shapes`, so that they do not pile up.
-        part = with_rules(self.case.part, rules)
-        case = replace(self.case, part=part, shapes=dict(self.case.shapes))
-        return _Trial(case, self._scenario, self._modes, self._temporary)
+    )
 
 
 def shares(
@@ -124,28 +167,30 @@ def shares(
     The holds are the only action of the cases. Raises TooHard if even a drawn test is too hard.
     """
     assert Update.ANY not in modes  # Its escape is a stall, which shows nothing about a part.
-    by_model: dict[int, list[_Trial]] = {}
-    for case, scenario in zip(cases, scenarios):
-        by_model.setdefault(scenario.model, []).append(_Trial(case, scenario, modes, temporary))
-    models = list(by_model.values())
+    if any(scenario.model for scenario in scenarios):
+        cases = list(map(_with_ordered_regulators, cases))
+    numbers: dict[_Group, int] = {}
+    trials = [
+        _Trial(case, scenario, modes, temporary, numbers)
+        for case, scenario in zip(cases, scenarios)
+    ]
     tests = max(_FEWEST_SAMPLES, _WORK // sum(map(_size, cases)))
     try:
-        exact = [_counted(trials, tests) for trials in models]
+        exact = _counted(trials, tests)
     except TooHard:
-        yield from _sampled(models, min(tests, _MOST_SAMPLES))
+        yield from _sampled(trials, min(tests, _MOST_SAMPLES))
     else:
-        yield Share(prod(exact, start=Fraction(1)), samples=None)
+        yield Share(exact, samples=None)
 
 
 def _size(case: Case) -> int:
     """The work of one test in this case, in nodes."""
-    unknown = [rule for rule in case.part.rules.values() if isinstance(rule, Unknown)]
-    entries = sum(2 ** len(rule.inputs) for rule in unknown)
+    entries = sum(2 ** len(rule.inputs) for _, rule in _unknown_rules(case))
     return len(case.part) + entries // _ENTRIES_PER_NODE
 
 
 def _counted(trials: Sequence[_Trial], most_tests: int) -> Fraction:
-    """The exact share for the cases of one model. Raises TooHard."""
+    """The exact share. Raises TooHard."""
     weights = _Weights(trials)
     working = Fraction(0)
     pending: list[Values] = [{}]
@@ -186,7 +231,7 @@ class _Weights:
     """Weighs parts. The variables fall into independent groups, each with one condition."""
 
     def __init__(self, trials: Sequence[_Trial]) -> None:
-        conditions = {condition for trial in trials for condition in trial.case.model.conditions}
+        conditions = {condition for trial in trials for condition in trial.conditions}
         for trial in trials:
             conditions.update(map(_stands_for_a_level, trial.input_species))
         self._group_of: dict[str, Allowed] = {}
@@ -209,23 +254,27 @@ def _stands_for_a_level(variables: Sequence[str]) -> Rule:
     return circuit.finish(circuit.all_of([circuit.any_of([low, -high]) for low, high in steps]))
 
 
-def _sampled(models: Sequence[Sequence[_Trial]], samples: int) -> Iterator[Share]:
+def _sampled(trials: Sequence[_Trial], samples: int) -> Iterator[Share]:
     """Estimates from ever more draws, so that a limit leaves the latest. Raises TooHard."""
     rng = random.Random(0)
-    samplers = [CompletionSampler(_unknown_rules(trials)) for trials in models]
+    groups: dict[_Group, dict[str, Unknown]] = {}
+    for trial in trials:
+        for name, rule in _unknown_rules(trial.case):
+            groups.setdefault(_group_of(rule), {})[name] = rule
+    samplers = {group: CompletionSampler(rules) for group, rules in groups.items()}
     working = 0
     for drawn in range(1, samples + 1):
-        if all(_works_in_a_draw(trials, sampler, rng) for trials, sampler in zip(models, samplers)):
+        if _works_in_a_draw(trials, samplers, rng):
             working += 1
         if drawn % _FEWEST_SAMPLES == 0 or drawn == samples:
             yield Share(Fraction(working, drawn), drawn)
 
 
 def _works_in_a_draw(
-    trials: Sequence[_Trial], sampler: CompletionSampler, rng: random.Random
+    trials: Sequence[_Trial], samplers: Mapping[_Group, CompletionSampler], rng: random.Random
 ) -> bool:
-    """Draw one model's completion and the levels of its open inputs, and judge all its cases."""
-    completion = sampler.draw(rng)
+    """Draw a completion and the levels of the open inputs, and judge all cases."""
+    completion = {group: sampler.draw(rng) for group, sampler in samplers.items()}
     values = {}
     input_species = (tuple(variables) for trial in trials for variables in trial.input_species)
     for variables in dict.fromkeys(input_species):
@@ -233,12 +282,3 @@ def _works_in_a_draw(
         for place, name in enumerate(variables):
             values[name] = 1 if place < level else 0
     return not any(trial.completed(completion).escape(values) for trial in trials)
-
-
-def _unknown_rules(trials: Sequence[_Trial]) -> dict[str, Unknown]:
-    return {
-        name: rule
-        for trial in trials
-        for name, rule in trial.case.part.rules.items()
-        if isinstance(rule, Unknown)
-    }

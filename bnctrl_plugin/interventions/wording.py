@@ -109,20 +109,6 @@ def _species_row(
     return f"{label} turns {state}", cause or "its constant rule"
 
 
-def conditions_text(scenario: Scenario) -> str:
-    """What sets a scenario apart, for a cell of a table."""
-    given = {
-        "mutant": scenario.network.mutations,
-        "inputs": scenario.inputs,
-        "from": scenario.start,
-    }
-    texts = ["another model"] if scenario.model else []
-    for key, values in given.items():
-        if values:
-            texts.append(f"{key} {values_text(scenario.network, values, 8)}")
-    return "; ".join(texts)
-
-
 def defeated_scenario(question: Question, defeat: Mapping[str, Any]) -> Scenario:
     """The scenario that a result's `defeated_by` names."""
     key = (defeat["scenario"] or "", defeat["mutation"] or "")

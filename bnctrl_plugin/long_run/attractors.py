@@ -11,19 +11,20 @@ from typing import Literal
 from ..advice import option
 from ..model.kinds import Update, Verb, read_update
 from ..model.networks.attractor import Attractor
-from ..model.networks.encodings import or_about_encoding
 from ..model.networks.formats import load
 from ..model.networks.network import require_known
 from ..model.networks.states import Names, StateLike
+from ..model.questions.arguments import as_verb
 from ..model.questions.question import Question
+from ..model.questions.scenario import note_overruled_starts
 from ..model.reading.numbers import DEFAULT_LIMIT, optional_number
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits, nothing_found, run_anytime
-from .endpoints import start_of
+from .endpoints import finder
 from .listing import AllFixedPoints, EndOfList, ListedAttractor, attractors_task
 from .results import Attractors
 
 
-@or_about_encoding
+@as_verb
 def attractors(
     net: object,
     inputs: StateLike | None = None,
@@ -33,6 +34,8 @@ def attractors(
     show: Names | None = None,
     limit: int | None = DEFAULT_LIMIT,
     no_sizes: bool = False,
+    mutant: StateLike | None = None,
+    unknown: Names = (),
     encoding: bool = False,
     time_limit: float = TIME_LIMIT,
     memory_limit: float = MEMORY_LIMIT,
@@ -67,6 +70,10 @@ def attractors(
     no_sizes
         Do not insist on counting the states of large asynchronous attractors, which takes most of
         the time. Which nodes oscillate is still proved.
+    mutant
+        Species to hold for good, as `Network.mutant` does.
+    unknown
+        Species whose rules to forget, as for `load`.
     encoding
         For a model with levels: answer about the nodes that encode them, and not about species.
     time_limit
@@ -119,12 +126,10 @@ def attractors(
     limits = Limits(time_limit, memory_limit)
     limit = optional_number("limit", limit, 1)
     mode = read_update(update, Update.SYNCHRONOUS, Update.ASYNCHRONOUS, Update.MOST_PERMISSIVE)
-    network = load(net, encoding=encoding)
-    start = start_of(network, initial, limits)
-    question = Question.ask(
-        Verb.ATTRACTORS, network, inputs=inputs, start=start, update=mode, show=show
-    )
-    question.note_overruled_start()
+    network = load(net, mutant=mutant, unknown=unknown, encoding=encoding)
+    question = Question.ask(Verb.ATTRACTORS, network, inputs=inputs, update=mode, show=show)
+    question = question.starting_at(initial, finder(limits))
+    note_overruled_starts([question])
     if question.start:
         require_known(network, f"`attractors` with {option('initial')}")
     if not question.show:

@@ -2,24 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ..advice import option
-from ..errors import InputError, notify
+from ..errors import InputError
 from ..model.kinds import Update
-from ..model.networks.attractor import Attractor
 from ..model.networks.kinetics import Odds
 from ..model.networks.network import Network, kinetics_of
-from ..model.networks.nodes import graded, species_in
 from ..model.networks.states import Pattern, positions
-from ..model.questions.conditions import split_chances
 from ..model.questions.question import Question
-from ..model.reading.given import Several, parts_of
 from ..model.reading.numbers import exact, optional_number, plain_number
-from ..runtime.run import Limits
-from .endpoints import Endpoint, start_of
 from .script import DEFAULT_RUN_STEPS
 
 # The time of a continuous run, unless the user or the model gives one.
@@ -73,45 +66,6 @@ def random_start(question: Question) -> RandomStart:
         odds.append(Odds(nodes=(name,), weights=(1 - chance, chance), rows=((0,), (1,))))
     values = {**question.start, **question.inputs}
     return RandomStart(network, positions(network, values), tuple(odds))
-
-
-def with_start(question: Question, given: Endpoint | None, limits: Limits) -> Question:
-    """The question with the start `given`, in which a value between 0 and 1 is a probability.
-
-    The result has the certain values in `start`, and the probabilities in `chances`.
-    """
-    network = question.network
-    chances: dict[str, Any] = {}
-    if given is not None and not isinstance(given, Attractor):
-        given, chances = split_chances(network, _with_name_apart(network, given))
-    start = question.further(start=start_of(network, given or None, limits)).start
-
-    if "*" in chances and "*" not in network.rules:  # It stands for all other Boolean species.
-        default = chances.pop("*")
-        others = [
-            name for name in network.species if name not in start and name not in graded(network)
-        ]
-        chances = dict.fromkeys(others, default) | chances
-    question = question.further(chances=chances)
-
-    overruled = question.chances.keys() & {*network.mutations, *question.inputs}
-    if overruled:
-        names = ", ".join(species_in(network, sorted(overruled)))
-        notify(f"{names}: mutated or a given input, so its probability is not used")
-    chances = {name: chance for name, chance in question.chances.items() if name not in overruled}
-    start = {name: value for name, value in start.items() if name not in chances}
-    return replace(question, start=start, chances=chances)
-
-
-def _with_name_apart(network: Network, given: Any) -> Any:
-    """Make a leading name of a saved state a part of its own, so that it is not read as a value."""
-    first, *others = parts_of(given)
-    if not isinstance(first, str):
-        return given
-    name, _, rest = first.partition(",")
-    if name not in network.saved_states:
-        return given
-    return Several([name, rest, *others] if rest else [name, *others])
 
 
 def duration(

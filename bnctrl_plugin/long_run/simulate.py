@@ -13,23 +13,28 @@ from itertools import pairwise
 from math import fsum, sqrt
 from typing import Any, Literal, NamedTuple
 
+from ..advice import option
 from ..errors import InputError, notify
 from ..model.answers.answer import Answer
 from ..model.answers.result import Result, changes_text, node_list, on_text, share_text, state_text
 from ..model.kinds import Update, Verb, read_update
 from ..model.networks.attractor import Attractor
-from ..model.networks.encodings import or_about_encoding
 from ..model.networks.formats import load
-from ..model.networks.levels import completed, range_of
+from ..model.networks.levels import range_of
 from ..model.networks.network import Network, kinetics_of
 from ..model.networks.nodes import all_nodes, nodes_of, species_in, species_of, with_label
-from ..model.networks.states import Names, State, StateLike, named
+from ..model.networks.states import Names, StateLike
+from ..model.questions.arguments import as_verb
 from ..model.questions.question import Question
+from ..model.questions.scenario import Scenario, note_overruled_starts, opposed
+from ..model.questions.starts import Endpoint
 from ..model.reading.files import PathLike
+from ..model.reading.given import is_left_out
 from ..model.reading.numbers import optional_number, whole_number
 from ..model.report import Report, Table, count
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits, run
-from .random_start import duration, random_start, with_start
+from .endpoints import finder
+from .random_start import duration, random_start
 from .script import AT_START, read_script
 
 
@@ -240,7 +245,7 @@ def _levels_text(levels: Mapping[str, int], separator: str) -> str:
     return separator.join(f"{species}={level}" for species, level in levels.items())
 
 
-@or_about_encoding
+@as_verb
 def simulate(
     net: object,
     initial: StateLike | Attractor | None = None,
@@ -252,7 +257,11 @@ def simulate(
     show: Names | None = None,
     seed: int = 0,
     plan: Result | Mapping[str, Any] | PathLike | None = None,
+    scenario: str | None = None,
     target: StateLike | None = None,
+    inputs: StateLike | None = None,
+    mutant: StateLike | None = None,
+    unknown: Names = (),
     encoding: bool = False,
     time_limit: float = TIME_LIMIT,
     memory_limit: float = MEMORY_LIMIT,
@@ -289,8 +298,19 @@ def simulate(
         A Plan, whose `holds` are imposed as values, or an Intervention; or the JSON of either, or
         its file. An intervention brings its inputs, and temporary holds are released halfway.
         Either brings its mutations, unless `net` is a mutant.
+    scenario
+        For an intervention with several scenarios: the title of the one to run, such as
+        ``"tumour"`` or ``"tumour with KRAS=1"``. By default, the first with the model and the
+        mutant of `net`.
     target
         Report the share of runs that are in it. By default, the target of `plan`.
+    inputs
+        Values for input nodes, which overrule the start. One that a plan holds for a while then
+        returns to its value.
+    mutant
+        Species to hold for good, as `Network.mutant` does.
+    unknown
+        Species whose rules to forget, as for `load`. This verb needs all rules, and so refuses any.
     encoding
         For a model with levels: answer about the nodes that encode them, and not about species.
     time_limit
@@ -327,27 +347,32 @@ def simulate(
     mode = read_update(update, Update.SYNCHRONOUS, Update.ASYNCHRONOUS, Update.CONTINUOUS)
     runs = whole_number("runs", runs, 1)
     seed = whole_number("seed", seed, 0)
-    script = read_script(load(net, encoding=encoding), plan, optional_number("steps", steps, 0))
-    network = script.network
+    network = load(net, mutant=mutant, unknown=unknown, encoding=encoding)
+    script = read_script(network, plan, optional_number("steps", steps, 0), scenario)
+    network = script.scenario.network
     steps, time = duration(network, mode, script.steps, time)
     if time and any(hold.first > AT_START for hold in script.holds):
         raise InputError("a timed plan counts steps, which continuous updates do not have")
+    is_asynchronous = mode is not Update.SYNCHRONOUS
+    if script.proved_for not in (None, Update.ASYNCHRONOUS if is_asynchronous else mode):
+        notify(
+            f"the intervention is proved only for {script.proved_for} updates, and these runs are "
+            f"{mode}, so they may miss its target"
+        )
 
+    question = Question.ask(Verb.SIMULATE, network, update=mode, show=show, imposed=script.holds)
     if target is None:
-        target = script.target
-    if isinstance(target, str | Mapping) and not target:
-        target = None
-    question = Question.ask(
-        Verb.SIMULATE, network, target=target, update=mode, show=show, imposed=script.holds
-    )
-    question = with_start(question, script.start if initial is None else initial, limits)
-    question = _with_inputs_in_start(question, script.inputs)
+        question = replace(question, target=script.scenario.target)
+    elif not is_left_out(target):
+        question = question.further(target=target)
+    question = _with_inputs_and_start(question, script.scenario, inputs, initial, limits)
 
     from .sampling import Sampling, sample_task  # It imports numpy, which most verbs do without.
 
     goal = question.goal if question.target else None
     shown = list(map(network.index, all_nodes(network, question.show or ())))
-    asked = Sampling(random_start(question), mode, runs, steps, time, seed, script.holds)
+    start = random_start(question)._replace(network=question.conditioned)
+    asked = Sampling(start, mode, runs, steps, time, seed, script.holds)
     counts = run(sample_task, (asked, goal, shown), limits)
 
     saved = question.to_json()
@@ -365,24 +390,48 @@ def simulate(
     )
 
 
-def _with_inputs_in_start(question: Question, inputs: State) -> Question:
-    """Add an intervention's inputs to the start, and leave out the species that mutations fix.
+def _with_inputs_and_start(
+    question: Question,
+    planned: Scenario,
+    inputs: StateLike | None,
+    initial: Endpoint | None,
+    limits: Limits,
+) -> Question:
+    """The question with the user's inputs and start, and with the plan's where those give none.
 
-    A value or a probability in the user's start overrules an input.
+    The user's word goes before the plan's. So a start that is not the plan's own overrules an input
+    that the plan brought, though never one of `inputs`.
     """
     network = question.network
-    overruled = [name for name, value in inputs.items() if question.start.get(name) == 1 - value]
-    if overruled:
-        names = node_list(network, overruled)
+    question = question.further(inputs=inputs)
+    if initial is None:
+        question = replace(question, start=planned.start)
+    else:
+        question = question.starting_at(initial, finder(limits), is_sampled=True)
+
+    replaced = set(species_in(network, question.inputs))
+    if changed := opposed(planned.inputs, question.inputs):
+        names = node_list(network, changed)
+        notify(f"{names}: {option('inputs')} overrules the intervention's value of this input")
+    by_start = [
+        node
+        for node in (*opposed(planned.inputs, question.start), *question.chances)
+        if node in planned.inputs and species_of(network, node) not in replaced
+        if node in question.chances or question.start[node] != planned.start.get(node)
+    ]
+    if by_start:
+        names = node_list(network, by_start)
         notify(f"{names}: the start overrules the intervention's value of this input")
-    given = {name: value for name, value in inputs.items() if name not in question.chances}
-    given |= question.start
-    by_position = {network.index(name): value for name, value in given.items()}
-    values = named(network, question.mutant_state(by_position))
-    free_species = species_in(network, (name for name in values if name not in network.mutations))
-    whole = completed(network, values)
-    start = {name: whole[name] for name in all_nodes(network, free_species) if name in whole}
-    return replace(question, start=start)
+    replaced.update(species_in(network, by_start))
+    kept = {
+        node: value
+        for node, value in planned.inputs.items()
+        if species_of(network, node) not in replaced
+    }
+    question = replace(question, inputs=kept | question.inputs)
+    if initial is not None:
+        note_overruled_starts([question])
+    return question
 
 
 def _shares(counts: Sequence[int], runs: int) -> tuple[float, ...]:

@@ -15,11 +15,11 @@ from ..model.answers.answer import Optimum, Progress, stop_text
 from ..model.answers.result import constant_rule_note, core_notes, level_cell, node_list, on_text
 from ..model.kinds import Verb
 from ..model.networks.attractor import Attractor, attractor_of
-from ..model.networks.encodings import or_about_encoding
 from ..model.networks.formats import load
 from ..model.networks.network import Network
 from ..model.networks.nodes import all_nodes, names_at, noun, species_in
 from ..model.networks.states import Names, State, StateLike
+from ..model.questions.arguments import as_verb
 from ..model.questions.constraints import Constraints
 from ..model.questions.question import Question
 from ..model.reading.numbers import DEFAULT_LIMIT, optional_number, whole_number
@@ -146,7 +146,7 @@ class Pinning(Optimum):
         return [["fixed_point", *self.species], *rows]
 
 
-@or_about_encoding
+@as_verb
 def pin(
     net: object,
     *,
@@ -158,6 +158,8 @@ def pin(
     limit: int | None = 1,
     points: int = DEFAULT_LIMIT,
     seed: int = 0,
+    mutant: StateLike | None = None,
+    unknown: Names = (),
     encoding: bool = False,
     time_limit: float = TIME_LIMIT,
     memory_limit: float = MEMORY_LIMIT,
@@ -191,6 +193,10 @@ def pin(
         For how many fixed points to list the values. The set pins them all.
     seed
         The same seed gives the same proved set.
+    mutant
+        Species to hold for good, as `Network.mutant` does.
+    unknown
+        Species whose rules to forget, as for `load`. This verb needs all rules, and so refuses any.
     encoding
         For a model with levels: answer about the nodes that encode them, and not about species.
     time_limit
@@ -227,7 +233,7 @@ def pin(
     limit = optional_number("limit", limit, 1)
     points = whole_number("points", points, 1)
     seed = whole_number("seed", seed, 0)
-    network = load(net, encoding=encoding)
+    network = load(net, mutant=mutant, unknown=unknown, encoding=encoding)
     question = Question.ask(
         Verb.PIN, network, inputs=inputs, exclude=exclude, require=require, costs=costs
     ).restricted(only)

@@ -16,7 +16,7 @@ from contextlib import suppress
 from ..engines.bdd import Bdd, diagrams
 from ..engines.compiled import CompiledNetwork
 from ..engines.state_graph import BDD_BUDGET, StateGraph
-from ..errors import Impossible, TooHard, listing
+from ..errors import Impossible, TooHard, add_sentences, listing
 from ..model.networks.network import dynamics_of
 from ..model.networks.nodes import all_nodes, graded, names_at, species_at, species_in
 from .endpoints import Endpoints
@@ -103,11 +103,12 @@ def out_of_reach(
         )
     else:
         reason += ", whichever nodes are controlled"
+    error = Impossible(reason, [names_at(network, core)] if core else [], targets, horizon)
     if targets:
-        reason += f". Target nodes in the way: {listing(species_in(network, targets))}"
+        add_sentences(error, f"Target nodes in the way: {listing(species_in(network, targets))}")
     if horizon is not None:
-        reason += ". More steps may or may not help"
-    return Impossible(reason, [names_at(network, core)] if core else [], targets, horizon)
+        add_sentences(error, "More steps may or may not help")
+    return error
 
 
 def _part_out_of_reach(endpoints: Endpoints, core: frozenset[int]) -> set[int]:

@@ -9,19 +9,19 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from ..engines.findings import Signals
-from ..errors import BnctrlError, Impossible, InputError, listing
-from ..long_run.endpoints import PATTERN_MARK, Endpoint, resolve
+from ..errors import BnctrlError, Impossible
+from ..long_run.endpoints import finder, synchronous_attractor
 from ..model.answers.plan import Plan, fault_of
-from ..model.networks.attractor import Attractor
 from ..model.networks.levels import state_of
-from ..model.networks.network import Network, dynamics_of
-from ..model.networks.nodes import graded, names_at, nodes_of, species_at, species_of
-from ..model.networks.states import Pattern, named, read_pattern
-from ..model.questions.conditions import pattern_text
+from ..model.networks.network import Network, dynamics_of, read_values
+from ..model.networks.nodes import graded, names_at, nodes_of, species_of
+from ..model.networks.states import StateLike, named
+from ..model.questions.phrases import pattern_text
 from ..model.questions.question import Question
+from ..model.questions.starts import Endpoint
 from ..runtime.run import Limits
 from .endpoints import Endpoints
 
@@ -50,21 +50,19 @@ class Request:
         target.
         """
         network = question.network
-        start = resolve(network, initial, limits)
-        end = resolve(network, target, limits)
-        first = start.states[0] if isinstance(start, Attractor) else start
-        given = read_pattern(network, first, "the initial state", is_one_state=True)
-        state = _whole_state(question, given)
-        goals = end.states if isinstance(end, Attractor) else (end,)
-        targets = tuple(read_pattern(network, goal, "the target") for goal in goals)
+        start = synchronous_attractor(network, initial, limits)
+        end = synchronous_attractor(network, target, limits)
+        state = question.whole_start(start or initial, finder(limits))
+        goals = end.states if end else (cast(StateLike, target),)
+        targets = tuple(read_values(network, goal, "the target") for goal in goals)
         _require_mutations_kept(network, targets[0])
         # Several goals are a cycle, which is never left, so staying needs no proof.
         stay = question.stay and len(goals) == 1
         return cls(
             question,
             Endpoints(state, targets, stay),
-            from_attractor=start.name if isinstance(start, Attractor) else None,
-            to_attractor=end.name if isinstance(end, Attractor) else None,
+            from_attractor=start.name if start else None,
+            to_attractor=end.name if end else None,
         )
 
     def plan(self, signals: Signals, solved: Network, **more: Any) -> Plan:
@@ -120,22 +118,6 @@ class Request:
         states = [state_of(network, named(solved, state)) for state in run]
         writes = (dict(enumerate(state.values())) for state in states[1:])
         return dynamics_of(network).flips_for(initial, writes)
-
-
-def _whole_state(question: Question, given: Pattern) -> bytes:
-    """The start with the mutations applied. Raises InputError if a node is left without a value."""
-    network = question.network
-    values = question.mutant_state(given)
-    if len(values) < len(network):
-        open_species = species_at(network, set(range(len(network))).difference(values))
-        ranged = [species for species in species_at(network, given) if species in open_species]
-        if ranged:
-            raise InputError(f"the initial state: {ranged[0]} needs one level, not a range")
-        raise InputError(
-            f"the initial state: no value for {listing(open_species)}; *=0 sets all other nodes to "
-            f"0, and {PATTERN_MARK} before the values picks the attractor that has them"
-        )
-    return bytes(values[node] for node in range(len(network)))
 
 
 def _require_mutations_kept(network: Network, target: Mapping[int, int]) -> None:

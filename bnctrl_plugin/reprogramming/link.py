@@ -15,17 +15,17 @@ from ..engines.sat import Formula, Pause
 from ..engines.search import Blocked, Search, minimum_sets
 from ..errors import Impossible, InputError, Undecided, listing
 from ..long_run.attractors import attractors as list_attractors
-from ..long_run.endpoints import resolve
+from ..long_run.endpoints import synchronous_attractor
 from ..model.answers.answer import Optimum, Progress, stop_text
 from ..model.answers.plan import Plan
 from ..model.answers.result import ONE_CLOCK, constant_rule_note, node_list, size_text
 from ..model.kinds import Stop, Verb
 from ..model.networks.attractor import Attractor, unknown_attractor
-from ..model.networks.encodings import or_about_encoding
 from ..model.networks.formats import load
 from ..model.networks.network import Network, normalised
 from ..model.networks.nodes import names_at, species_in
 from ..model.networks.states import Names, StateLike, read_state
+from ..model.questions.arguments import as_verb
 from ..model.questions.constraints import Constraints
 from ..model.questions.question import Question
 from ..model.reading.given import parts_of
@@ -154,7 +154,7 @@ class Linking(Optimum):
         return [["from", *names], *([a, *(lengths.get((a, b)) for b in names)] for a in names)]
 
 
-@or_about_encoding
+@as_verb
 def link(
     net: object,
     attractors: str | Iterable[Attractor | str] | None = None,
@@ -169,6 +169,8 @@ def link(
     keep_inputs: bool = False,
     limit: int | None = 1,
     seed: int = 0,
+    mutant: StateLike | None = None,
+    unknown: Names = (),
     encoding: bool = False,
     time_limit: float = TIME_LIMIT,
     memory_limit: float = MEMORY_LIMIT,
@@ -206,6 +208,10 @@ def link(
         How many minimum sets to list; None for all.
     seed
         The same seed gives the same proved answer.
+    mutant
+        Species to hold for good, as `Network.mutant` does.
+    unknown
+        Species whose rules to forget, as for `load`. This verb needs all rules, and so refuses any.
     encoding
         For a model with levels: answer about the nodes that encode them, and not about species.
     time_limit
@@ -238,7 +244,7 @@ def link(
     steps = whole_number("steps", steps, 0)
     limit = optional_number("limit", limit, 1)
     seed = whole_number("seed", seed, 0)
-    network = load(net, encoding=encoding)
+    network = load(net, mutant=mutant, unknown=unknown, encoding=encoding)
     question = Question.ask(
         Verb.LINK,
         network,
@@ -306,8 +312,8 @@ def _listed(
     for part in parts_of(given):
         items += _ATTRACTOR_IN_LIST.findall(part) if isinstance(part, str) else part
     for item in items:
-        attractor = resolve(network, item, limits)
-        if not isinstance(attractor, Attractor):
+        attractor = synchronous_attractor(network, item, limits)
+        if attractor is None:
             raise unknown_attractor(str(item))
         listed[attractor.name] = attractor
     return tuple(listed.values())

@@ -12,16 +12,16 @@ from ..engines.findings import Alternative, Bound, Finding, Refusal, Signals, So
 from ..engines.search import Blocked, Search, minimum_sets
 from ..engines.table_choice import TableChoice
 from ..errors import Impossible
-from ..long_run.endpoints import Endpoint
 from ..model.answers.plan import Plan
 from ..model.kinds import Verb
-from ..model.networks.encodings import or_about_encoding
 from ..model.networks.formats import load
 from ..model.networks.network import Network, dynamics_of
 from ..model.networks.nodes import species_at
-from ..model.networks.states import Names
+from ..model.networks.states import Names, StateLike
+from ..model.questions.arguments import as_verb
 from ..model.questions.constraints import Constraints
 from ..model.questions.question import Question
+from ..model.questions.starts import Endpoint
 from ..model.reading.numbers import optional_number, whole_number
 from ..planning.endpoints import DEFAULT_STEPS, Endpoints
 from ..planning.out_of_reach import is_out_of_reach, out_of_reach
@@ -42,7 +42,7 @@ _PROOF_EFFORT = 4
 _LONGEST_FREE_RUN = 1000
 
 
-@or_about_encoding
+@as_verb
 def reprogram(
     net: object,
     initial: Endpoint,
@@ -58,6 +58,8 @@ def reprogram(
     keep_target: bool = False,
     limit: int | None = 1,
     seed: int = 0,
+    mutant: StateLike | None = None,
+    unknown: Names = (),
     encoding: bool = False,
     time_limit: float = TIME_LIMIT,
     memory_limit: float = MEMORY_LIMIT,
@@ -101,6 +103,10 @@ def reprogram(
         How many minimum sets to list; None for all.
     seed
         The same seed gives the same proved answer.
+    mutant
+        Species to hold for good, as `Network.mutant` does.
+    unknown
+        Species whose rules to forget, as for `load`. This verb needs all rules, and so refuses any.
     encoding
         For a model with levels: answer about the nodes that encode them, and not about species.
     time_limit
@@ -134,7 +140,7 @@ def reprogram(
     steps = whole_number("steps", steps, 0)
     limit = optional_number("limit", limit, 1)
     seed = whole_number("seed", seed, 0)
-    network = load(net, encoding=encoding)
+    network = load(net, mutant=mutant, unknown=unknown, encoding=encoding)
     question = Question.ask(
         Verb.REPROGRAM,
         network,

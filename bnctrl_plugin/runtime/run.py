@@ -43,7 +43,7 @@ class WorkerFault(Notice):
 
 
 class Stopped(Undecided):
-    """A task was ended early."""
+    """A limit or a crash ended a task before it had an answer. `why` says which."""
 
     def __init__(self, why: Stop) -> None:
         super().__init__(why)

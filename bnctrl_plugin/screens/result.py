@@ -207,7 +207,9 @@ class Screen(Answer):
 
     def _guarantee_text(self) -> str:
         if not self.runs:
-            return f"Their phenotypes {self._asked.origin} are proved, under {self.update} updates."
+            return (
+                f"Their phenotypes {self._asked.origin()} are proved, under {self.update} updates."
+            )
         span = f"to time {self.time:g}" if self.time else f"of {count(self.steps or 0, 'step')}"
         return (
             f"Each is sampled from {count(self.runs, f'{self.update} run')} {span}, with seed "

@@ -16,12 +16,11 @@ from ..long_run.phenotypes import Readout
 from ..long_run.random_start import random_start
 from ..long_run.subspaces import Space
 from ..model.kinds import Update
+from ..model.networks.ancestors import ancestors
 from ..model.networks.levels import Range, range_of
 from ..model.networks.network import Network, kinetics_of, with_rules
 from ..model.networks.nodes import all_nodes, nodes_of, unused_name
 from ..model.networks.states import State, positions
-from ..model.networks.targets import ancestors
-from ..model.questions.actions import effect_on
 from ..model.questions.question import Question
 from ..model.reading.numbers import plain_number
 from ..runtime.run import nothing_found
@@ -61,7 +60,7 @@ def proved(
         watched.append(in_target)
     start = positions(part, question.first_values)
     setting = Setting(part, list(map(part.index, watched)), start, question.update)
-    finished, hard = proved_rows(crew, setting, _holds_in(part, sets))
+    finished, hard = proved_rows(crew, setting, _holds_in(question, part, sets))
     if not finished and crew.stopped:
         raise nothing_found(crew.stopped)
 
@@ -124,7 +123,7 @@ def sampled(
     goal = question.goal if question.target else None
     start = random_start(question)
     asked = ScreenSampling(part, start, question.update, steps, time, seed, read_outs, score, goal)
-    sums = sampled_sums(crew, asked, _holds_in(part, sets), runs)
+    sums = sampled_sums(crew, asked, _holds_in(question, part, sets), runs)
     if not sums.runs:
         raise nothing_found(crew.stopped)
 
@@ -200,10 +199,11 @@ def _relevant_part(question: Question) -> Network:
         nodes += sorted(read_by_rates)
 
 
-def _holds_in(part: Network, sets: Mapping[ActionNames, State]) -> list[Space]:
+def _holds_in(question: Question, part: Network, sets: Mapping[ActionNames, State]) -> list[Space]:
     """The holds of each set that act on the part, by the positions of its nodes."""
     place = {name: node for node, name in enumerate(part.nodes)}
+    scenario = question.within(part)
     return [
-        {place[name]: value for name, value in effect_on(part, (), holds).items()}
+        {place[name]: value for name, value in scenario.effect_of(holds).items()}
         for holds in sets.values()
     ]

@@ -12,15 +12,17 @@ from typing import Any, Literal
 
 from ..advice import option
 from ..errors import InputError, listing, notify
-from ..long_run.endpoints import Endpoint
-from ..long_run.random_start import duration, with_start
+from ..long_run.endpoints import finder
+from ..long_run.random_start import duration
 from ..model.kinds import Update, Verb, read_update
-from ..model.networks.encodings import or_about_encoding
 from ..model.networks.formats import load
 from ..model.networks.nodes import species_in
 from ..model.networks.states import Names, State, StateLike
 from ..model.questions.actions import combined, offered_actions, required_actions, with_limits
+from ..model.questions.arguments import as_verb
 from ..model.questions.question import Question
+from ..model.questions.scenario import note_overruled_starts
+from ..model.questions.starts import Endpoint
 from ..model.reading.numbers import optional_number, whole_number
 from ..model.report import count
 from ..runtime.run import MEMORY_LIMIT, TIME_LIMIT, Limits, processors
@@ -35,7 +37,7 @@ _MOST_ROWS = 1_000_000
 _ROWS_PER_JOB = 12
 
 
-@or_about_encoding
+@as_verb
 def screen(
     net: object,
     show: Names | None = None,
@@ -61,6 +63,8 @@ def screen(
     time: float | None = None,
     seed: int = 0,
     jobs: int | None = None,
+    mutant: StateLike | None = None,
+    unknown: Names = (),
     encoding: bool = False,
     time_limit: float = TIME_LIMIT,
     memory_limit: float = MEMORY_LIMIT,
@@ -126,6 +130,10 @@ def screen(
         With `runs`: the same seed gives the same runs, for any number of jobs.
     jobs
         The number of worker processes. By default, one for each core.
+    mutant
+        Species to hold for good, as `Network.mutant` does.
+    unknown
+        Species whose rules to forget, as for `load`. This verb needs all rules, and so refuses any.
     encoding
         For a model with levels: answer about the nodes that encode them, and not about species.
     time_limit
@@ -161,7 +169,7 @@ def screen(
     size = whole_number("size", size, 0)
     runs = optional_number("runs", runs, 1)
     limits = Limits(time_limit, memory_limit, processors() if jobs is None else jobs)
-    network = load(net, encoding=encoding)
+    network = load(net, mutant=mutant, unknown=unknown, encoding=encoding)
     scoring = None if score is None else Score(network, score)
 
     values = []  # Those at which a node may be held.
@@ -179,8 +187,8 @@ def screen(
         values=values,
     )
     question = _with_read_outs(question, show, scoring)
-    question = with_start(question, initial, limits)
-    question.note_overruled_start()
+    question = question.starting_at(initial, finder(limits), is_sampled=True)
+    note_overruled_starts([question])
     question = with_limits(question, exclude, require)
     # Holding a read-out would only show the hold, so that needs the user's word.
     spared: set[str] = set()

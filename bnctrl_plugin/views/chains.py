@@ -18,7 +18,6 @@ from ..model.networks.levels import ranges_of
 from ..model.networks.network import Network
 from ..model.networks.nodes import nodes_of, species_in, species_of
 from ..model.networks.states import State
-from ..model.questions.actions import effect_on
 from ..model.questions.scenario import Scenario
 from ..model.report import escaped
 
@@ -56,7 +55,7 @@ def chains_of(found: Intervention) -> Iterator[Chain]:
     listed = zip(found.to_subspaces(), zip(*by_case))
     for number, (holds, chains) in enumerate(islice(listed, max(1, MOST_ROWS // len(cases)))):
         for case, steps in zip(cases, chains):
-            yield Chain(number, case, effect_on(case.network, case.overruled, holds), steps)
+            yield Chain(number, case, case.effect_of(holds), steps)
 
 
 def chain_values(chain: Chain) -> State:

@@ -15,7 +15,8 @@ from ..model.kinds import Update
 from ..model.networks.levels import Range, range_of, ranges_of
 from ..model.networks.network import Network
 from ..model.networks.nodes import graded, nodes_of, species_in, species_of
-from ..model.questions.conditions import in_order, inputs_phrase
+from ..model.questions.conditions import in_order
+from ..model.questions.phrases import inputs_phrase
 from ..model.report import count
 from ..pinning.pin import Pinning
 from ..reprogramming.link import Linking
@@ -258,7 +259,7 @@ def guarantee(found: Intervention) -> str:
         modes = "most permissive, asynchronous and synchronous updates"
     else:
         modes = f"{found.update} updates"
-    return f"Proved {question_of(found).origin}, under {modes}."
+    return f"Proved {question_of(found).origin()}, under {modes}."
 
 
 def rows_that_matter(cells: Cells, chosen: Sequence[str] | None, first: Iterable[str]) -> Cells:

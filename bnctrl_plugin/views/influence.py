@@ -17,7 +17,6 @@ from ..model.answers.result import ONE_CLOCK, size_text
 from ..model.networks.levels import ranges_of
 from ..model.networks.network import Network
 from ..model.networks.nodes import noun, species_in, species_of
-from ..model.questions.actions import effect_on
 from ..model.report import count
 from ..pinning.pin import Pinning
 from ..reprogramming.link import Linking
@@ -128,7 +127,7 @@ def why(found: Intervention, wishes: Wishes) -> Picture:
     case = question_of(found).cases[0]
     network = case.network
     chain = found.chains[0] or ()
-    holds = effect_on(network, case.overruled, found.holds)
+    holds = case.effect_of(found.holds)
     kept = kept_values(case, chain, holds)
     values = holds | kept | {step.node: step.value for step in chain}
     held = species_in(network, holds)

@@ -13,7 +13,6 @@ from ..model.networks.attractor import Attractor
 from ..model.networks.levels import Range, level_text, ranges_of
 from ..model.networks.network import Network
 from ..model.networks.nodes import graded, label_of, nodes_of, species_in, species_of
-from ..model.questions.conditions import pattern_text
 from ..model.questions.question import Question
 from ..model.questions.scenario import Scenario
 from ..model.report import printable
@@ -73,42 +72,21 @@ def conditions(subject: object, network: Network, *unsaid: str, of_choice: bool 
     has_whole_start = bool(question.start) and len(start) == len(network)
     if has_whole_start:
         unsaid = (*unsaid, "start")
-    bracketed = question.terms(*unsaid) if of_choice else question.setting(*unsaid)
-    phrases = [bracketed.removeprefix(" (").removesuffix(")")]
-    if question.scenarios and (common := _common_conditions(question)):
-        phrases.append(f"always {common}")
+    phrases = question.said(unsaid, of_choice)
+    if question.scenarios:
+        shared = question.shared_conditions()
+        common = [phrase for key, phrase in question.cases[0].phrases.items() if key in shared]
+        if common:
+            phrases.append(f"always {', '.join(common)}")
     if has_whole_start:
         phrases.append(f"from {state_text(network, start, _MOST_NAMES_IN_START)}")
-    return sentence("; ".join(filter(None, phrases)))
-
-
-def _common_conditions(question: Question) -> str:
-    """A phrase with the mutations, the inputs and the start that all scenarios have."""
-    return _phrase(question.cases[0].network, _common(question))
+    return sentence("; ".join(phrases))
 
 
 def own_conditions(question: Question, case: Scenario) -> str:
     """A phrase with the conditions of one scenario, apart from those that all have."""
-    common = _common(question)
-    own = {words: values for words, values in _given(case).items() if words not in common}
-    phrases = ["in another model" if case.model else "", _phrase(case.network, own)]
-    return ", ".join(filter(None, phrases))
-
-
-def _given(case: Scenario) -> dict[str, Mapping[str, int]]:
-    """The values that a scenario gives, under the words that introduce them."""
-    mutations = case.network.mutations
-    return {"in the mutant": mutations, "with the inputs": case.inputs, "from": case.start}
-
-
-def _common(question: Question) -> dict[str, Mapping[str, int]]:
-    first, *others = map(_given, question.cases)
-    return {x: values for x, values in first.items() if all(y[x] == values for y in others)}
-
-
-def _phrase(network: Network, given: Mapping[str, Mapping[str, int]]) -> str:
-    phrases = (f"{x} {pattern_text(network, values)}" for x, values in given.items() if values)
-    return ", ".join(phrases)
+    shared = question.shared_conditions()
+    return ", ".join(phrase for key, phrase in case.phrases.items() if key not in shared)
 
 
 def minimality(found: Optimum) -> str:

@@ -167,21 +167,47 @@ class Study:
         )
 
     def share(self, holds, modes):
-        share, holds = Fraction(1), tuple(sorted(holds.items()))
-        for number, model in enumerate(self.models):
-            names = self.open_inputs(number)
-            values = product(*(range(model.tops[name] + 1) for name in names))
-            verdicts = [
-                all(
-                    self.works_in(setting, completion, holds, mode, tuple(zip(names, levels)))
-                    for setting in self.settings
-                    if setting.model == number
-                    for mode in modes
+        """Inputs of one name are one input in all models, and so are rules of one outline."""
+        holds = tuple(sorted(holds.items()))
+        numbers = range(len(self.models))
+        names = sorted({name for number in numbers for name in self.open_inputs(number)})
+        verdicts = []
+        for chosen in product(*(range(len(own)) for own in self.completions)):
+            if not self.agree([own[index] for own, index in zip(self.completions, chosen)]):
+                continue
+            for levels in product(*(range(self.tops[name] + 1) for name in names)):
+                inputs = [
+                    tuple(
+                        pair for pair in zip(names, levels) if pair[0] in self.open_inputs(number)
+                    )
+                    for number in numbers
+                ]
+                verdicts.append(
+                    all(
+                        self.works_in(row, chosen[row.model], holds, mode, inputs[row.model])
+                        for row in self.settings
+                        for mode in modes
+                    )
                 )
-                for levels, completion in product(values, range(len(self.completions[number])))
-            ]
-            share *= Fraction(sum(verdicts), len(verdicts))
-        return share
+        return Fraction(sum(verdicts), len(verdicts))
+
+    def agree(self, completed):
+        """Whether these completions of the models give rules of one outline the same table."""
+        tables = {}
+        for model, completion in zip(self.models, completed):
+            for name in set(self.unknown) & model.tops.keys():
+                ways = {
+                    source: frozenset(directions(model.tables[name], position))
+                    for position, source in enumerate(model.reads[name])
+                }
+                outline = frozenset((source, way) for source, way in ways.items() if way)
+                table = {
+                    frozenset(pair for pair in zip(model.reads[name], row) if ways[pair[0]]): target
+                    for row, target in completion.tables[name].items()
+                }
+                if tables.setdefault((name, outline), table) != table:
+                    return False
+        return True
 
     @cached_property
     def offered(self):

@@ -215,7 +215,7 @@ def test_targets_with_levels_labels_and_odd_names():
         {"and": "p53 (N)"},
         levels={"m": ["m_b1", "m_b2"]},
     )
-    rule = read_target(network, "m=1 & !(IL-2 | p53 (N)), m != 2")
+    rule = read_target(network, "m=1 & !(IL-2 | p53 (N)), m != 2").rule
     for state in (dict(zip(network.nodes, x)) for x in product((0, 1), repeat=4)):
         assert rule.evaluate(state) == (state == {"IL-2": 0, "m_b1": 1, "m_b2": 0, "and": 0})
 

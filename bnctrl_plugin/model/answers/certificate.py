@@ -120,9 +120,11 @@ def saved_mutant(network: Network, content: Mapping[str, Any]) -> Network:
         raise InputError("the result is for another model: it is about species with levels")
     network = as_encoding(network, encoding)
     if question.get("unknown"):
-        network = with_unknown_rules(network, question["unknown"])
+        network = with_unknown_rules(network, question["unknown"], is_quiet=True)
     if not question.get("mutant"):
         return network
+    if not isinstance(question["mutant"], Mapping):
+        raise InputError(f'"mutant" cannot be {str(question["mutant"])[:40]!r}')
     return network.mutant(saved_values(network, question["mutant"]))
 
 

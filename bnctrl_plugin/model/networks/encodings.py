@@ -6,42 +6,15 @@ also sees the other states. Each network here keeps those from changing its verb
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import wraps
 from itertools import pairwise
 from math import prod
-from typing import Any, TypeVar, cast
 
-from ...errors import AboutEncoding
 from ..rules.circuit import Circuit, constant, keep
-from .formats import load
 from .levels import State, state_of
-from .network import Network, normalised, note_encoding, with_rules, without_mutations
+from .network import Network, normalised, with_rules, without_mutations
 from .nodes import all_nodes, graded, nodes_of
 from .van_ham import VanHam
-
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-def or_about_encoding(verb: Function) -> Function:
-    """Lets a verb answer about the encoding if an argument means nothing for species."""
-
-    def rereadable(given: object) -> object:
-        return list(given) if isinstance(given, Iterator) else given
-
-    @wraps(verb)
-    def ask(net: object, *arguments: Any, **options: Any) -> Any:
-        net = load(net) if isinstance(net, str) and net == "-" else net
-        arguments = tuple(map(rereadable, arguments))
-        options = {key: rereadable(value) for key, value in options.items()}
-        try:
-            return verb(net, *arguments, **options)
-        except AboutEncoding as error:
-            note_encoding(str(error))
-        return verb(net, *arguments, **options | {"encoding": True})
-
-    return cast(Function, ask)
 
 
 def target_network(network: Network) -> Network:
@@ -52,7 +25,8 @@ def target_network(network: Network) -> Network:
     """
     unknown = all_nodes(network, network.unknown)
     network = with_rules(network, {**network.rules, **dict.fromkeys(unknown, constant(0))})
-    van_ham, rules = VanHam(graded(network)), dict(normalised(network).rules)
+    van_ham = VanHam(graded(network))
+    rules = dict(normalised(network).rules)
     for nodes in graded(network).values():
         rules.update(zip(nodes, van_ham.targets(nodes, network.rules)))
     return with_rules(network, rules)
@@ -77,6 +51,8 @@ class Relaxed:
         The model, with its mutations.
     network
         Its free nodes, and then the helpers.
+    helpers
+        Their names.
     steps
         The limit on the steps, or None if it has no effect.
     """
@@ -88,24 +64,27 @@ class Relaxed:
 
     @classmethod
     def of(cls, whole: Network, steps: int | None = None) -> Relaxed:
+        """The relaxed form of a model. Without levels, it only lacks the mutated nodes."""
         free = without_mutations(normalised(whole))
-        rules, helpers = dict(free.rules), []
+        rules = dict(free.rules)
+        helpers = []
         for nodes in graded(free).values():
             for below, node in pairwise(nodes):
                 helper = f"{node}?"
                 while helper in rules or helper in free.levels:
                     helper += "?"
                 circuit = Circuit()
-                counts, value = (circuit.include(free.rules[x]) for x in (below, node))
-                rules[node] = circuit.finish(
-                    circuit.choose(counts, value, circuit.variable(helper))
-                )
+                below_is_on = circuit.include(free.rules[below])
+                by_own_rule = circuit.include(free.rules[node])
+                value = circuit.choose(below_is_on, by_own_rule, circuit.variable(helper))
+                rules[node] = circuit.finish(value)
                 rules[helper] = keep(helper)
                 helpers.append(helper)
         if not helpers:
             return cls(whole, free, (), steps)
-        # A shortest path meets no state twice.
-        if steps and steps + 1 >= prod(len(nodes_of(free, x)) + 1 for x in free.species):
+        # A shortest path meets no state twice, so a limit of that many steps restricts nothing.
+        states = prod(len(nodes_of(free, species)) + 1 for species in free.species)
+        if steps and steps + 1 >= states:
             steps = None
         return cls(whole, with_rules(free, rules), tuple(helpers), steps)
 
@@ -115,7 +94,8 @@ class Relaxed:
         If both stand for the same levels, no run comes back to those. So none does from the state
         that follows them.
         """
-        start, goal = state_of(self.whole, start), state_of(self.whole, goal)
+        start = state_of(self.whole, start)
+        goal = state_of(self.whole, goal)
         if start == goal:
             start = {name: rule.evaluate(goal) for name, rule in self.whole.rules.items()}
         return start, goal

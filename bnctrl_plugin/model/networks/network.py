@@ -1,17 +1,24 @@
-"""An immutable Boolean network with named, ordered nodes, some of which may encode levels."""
+"""An immutable Boolean network with named, ordered nodes, some of which may encode levels.
+
+`Network` has only what users may rely on. What the package needs beside that are the functions
+below it. Those that change a network return a new one, which `changed` makes from the same
+arguments but for some, so that nothing that a file gave is lost on the way.
+
+A *mutation* replaces a node's rule by a constant, and is also remembered. That sets it apart from a
+rule that is constant in the model: no verb offers a mutated node for control, and only the states
+with its value count.
+"""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Container, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, cast
+from typing import Any, TypeVar
 
 from ...advice import option
-from ...errors import AboutEncoding, InputError, NotApplicable, listing, notify, suggestion
-from ..reading.entries import name_entries
-from ..reading.given import Several, parts_of
+from ...errors import AboutEncoding, InputError, NotApplicable, listing, notify
+from ..reading.given import role_in_errors, with_file_read
 from ..report import Report, count
 from ..rules.circuit import FALSE, TRUE, Circuit, constant, keep
 from ..rules.rule import Rule
@@ -19,10 +26,16 @@ from ..rules.satisfy import can_be_true
 from ..rules.unknown import Unknown
 from .dynamics import Dynamics
 from .kinetics import Kinetics
-from .levels import State, is_range, levels_of, spelled
+from .levels import State, is_range, spelled
 from .nodes import Nodes, free_nodes, graded, label_of, nodes_of, noun, positions_of, species_in
-from .states import StateLike, given_twice, named, or_nothing, read_pattern
+from .saved_names import SavedNames, entries_with_saved
+from .states import StateLike, given_twice, named, or_nothing, values_of
 from .van_ham import VanHam
+
+_Value = TypeVar("_Value")
+
+# The arguments of a network that do not change its dynamics, and so do not count for equality.
+_BESIDE_THE_RULES = ("encoding", "saved_mutants", "saved_states", "unsupported", "kinetics")
 
 
 class Network(Nodes):
@@ -45,9 +58,11 @@ class Network(Nodes):
         Whether answers are about the nodes that encode the levels, and not about the species. By
         default only if some species does not move one level at a time, or is not held to a range.
     saved_mutants
-        Mutations that the source keeps under a name, which `mutant` and `actions` then accept.
+        Mutations that the source keeps under a name. The name works wherever its values would.
     saved_states
-        States that the source keeps under a name, which `initial` then accepts.
+        States that the source keeps under a name, likewise.
+    unsupported
+        Names under which the source keeps what could not be read, each with a phrase that says why.
     kinetics
         The rates and the random start that a reader found, for continuous updates.
 
@@ -74,11 +89,13 @@ class Network(Nodes):
         encoding: bool | None = None,
         saved_mutants: Mapping[str, Mapping[str, int]] | None = None,
         saved_states: Mapping[str, Mapping[str, int]] | None = None,
+        unsupported: Mapping[str, str] | None = None,
         kinetics: Kinetics | None = None,
     ) -> None:
         self._rules = dict(rules)
         self._saved_mutants = dict(saved_mutants or {})
         self._saved_states = dict(saved_states or {})
+        self._unsupported = dict(unsupported or {})
         self._kinetics = kinetics or Kinetics({})
         if not self._rules:
             raise InputError("a network needs at least one node")
@@ -123,7 +140,8 @@ class Network(Nodes):
     @cached_property
     def unknown(self) -> tuple[str, ...]:
         """The species whose rules are not known in full."""
-        return species_in(self, (x for x, rule in self._rules.items() if isinstance(rule, Unknown)))
+        nodes = (name for name, rule in self._rules.items() if isinstance(rule, Unknown))
+        return species_in(self, nodes)
 
     @property
     def inputs(self) -> tuple[str, ...]:
@@ -132,20 +150,23 @@ class Network(Nodes):
 
     @cached_property
     def _inputs(self) -> tuple[str, ...]:
-        keeps: dict[Hashable, bool] = {}
-        found, van_ham = [], VanHam(graded(self))
+        van_ham = VanHam(graded(self))
+        found = []
         for species, nodes in graded(self).items():
-            if species not in self.unknown and van_ham.keeps_level(
-                nodes, self._rules, self._mutations
-            ):
+            if species in self.unknown:
+                continue
+            if van_ham.keeps_level(nodes, self._rules, self._mutations):
                 found += free_nodes(self, [species])
+        # Rules of one shape that read their own node in the same place get the same answer.
+        answers: dict[Hashable, bool] = {}
         for name, rule in self._rules.items():
-            if name in rule.inputs and name not in self._owners and name not in self.unknown:
-                if (key := (rule.shape, rule.inputs.index(name))) not in keeps:
-                    circuit = Circuit()
-                    moves = circuit.parity([circuit.include(rule), circuit.variable(name)])
-                    keeps[key] = can_be_true(circuit.finish(moves)) is False
-                found += [name] if keeps[key] else []
+            if name not in rule.inputs or name in self._owners or name in self.unknown:
+                continue
+            key = (rule.shape, rule.inputs.index(name))
+            if key not in answers:
+                answers[key] = _keeps_value(name, rule)
+            if answers[key]:
+                found.append(name)
         return tuple(sorted(found, key=self.index))
 
     def mutant(self, values: StateLike | None = None, /, **more: int) -> Network:
@@ -157,7 +178,7 @@ class Network(Nodes):
         Parameters
         ----------
         values
-            A level or a range for each species, or the name of one of `saved_mutants`.
+            A level or a range for each species, or a saved name; or a table of levels, or its file.
         **more
             Further levels, by the names of their species.
 
@@ -176,8 +197,9 @@ class Network(Nodes):
         >>> Network({"a": keep("b")}).mutant("b=0").mutations["b"]
         0
         """
+        values = with_file_read(values)
         try:
-            given = [read_mutations(self, x, "mutant") for x in (values, more)]
+            given = [read_mutations(self, part, "mutant") for part in (values, more)]
         except AboutEncoding as error:
             note_encoding(str(error))
             return as_encoding(self).mutant(values, **more)
@@ -189,11 +211,11 @@ class Network(Nodes):
         return with_mutations(self, held)
 
     def _conflict_at(self, node: str) -> str:
+        """The message for a new mutation that gives this node its other value."""
         if node not in self._owners or node not in self._mutations:
             return given_twice(self, node)
-        held = {
-            x: self._mutations[x] for x in self._levels[self._owners[node]] if x in self._mutations
-        }
+        chain = self._levels[self._owners[node]]
+        held = {name: self._mutations[name] for name in chain if name in self._mutations}
         return f"the model already has {listing(spelled(self, held))}, which rules that level out"
 
     def controlled(self, nodes: Iterable[str]) -> tuple[Network, dict[str, str]]:
@@ -224,16 +246,15 @@ class Network(Nodes):
         b ^ u_a
         """
         require_known(self, "a controlled network")
-        signals = self._signal_names(
-            [self._nodes[x] for name in nodes for x in positions_of(self, name)]
-        )
+        positions = (position for name in nodes for position in positions_of(self, name))
+        signals = self._signal_names([self._nodes[position] for position in positions])
         rules = dict(self._rules)
         for name, signal in signals.items():
             circuit = Circuit()
             operands = [circuit.include(rules[name]), circuit.variable(signal)]
             rules[name] = circuit.finish(circuit.parity(operands))
-        values = {x: value for x, value in self._input_values.items() if x not in signals}
-        held = {x: value for x, value in self._mutations.items() if x not in signals}
+        values = _without(self._input_values, signals)
+        held = _without(self._mutations, signals)
         # A flip of one node may leave a pattern that stands for no level.
         encoding = self._encoding or any(name in self._owners for name in signals)
         if encoding and not self._encoding:
@@ -248,6 +269,7 @@ class Network(Nodes):
         return Dynamics(self._rules)
 
     def _signal_names(self, nodes: Sequence[str]) -> dict[str, str]:
+        """A new name for the signal of each of these nodes."""
         prefix = "u_"
         while any(prefix + name in self._rules for name in nodes):
             prefix += "_"
@@ -256,7 +278,7 @@ class Network(Nodes):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Network) or self._nodes != other._nodes:
             return False
-        ignored = dict.fromkeys(["encoding", "saved_mutants", "saved_states", "kinetics"])
+        ignored = dict.fromkeys(_BESIDE_THE_RULES)
         return self._arguments() | ignored == other._arguments() | ignored
 
     def __hash__(self) -> int:
@@ -276,6 +298,7 @@ class Network(Nodes):
             "encoding": self._encoding,
             "saved_mutants": self._saved_mutants,
             "saved_states": self._saved_states,
+            "unsupported": self._unsupported,
             "kinetics": self._kinetics,
         }
 
@@ -287,7 +310,7 @@ class Network(Nodes):
         for name in self.species:
             rules = [self._rules[node] for node in nodes_of(self, name)]
             family = f"levels 0 to {len(rules)}" if name in graded(self) else rules[0].family
-            reads = species_in(self, (x for rule in rules for x in rule.inputs))
+            reads = species_in(self, (source for rule in rules for source in rule.inputs))
             rows.append((name, label_of(self, name), family, listing(reads)))
         heading = (
             f"{'Multi-valued' if graded(self) else 'Boolean'} network of "
@@ -303,6 +326,17 @@ def _from_arguments(arguments: Mapping[str, Any]) -> Network:
     return Network(**arguments)
 
 
+def _keeps_value(name: str, rule: Rule) -> bool:
+    """Whether it is proved that the rule of this node always gives the node's own value."""
+    circuit = Circuit()
+    differs = circuit.parity([circuit.include(rule), circuit.variable(name)])
+    return can_be_true(circuit.finish(differs)) is False
+
+
+def _without(values: Mapping[str, _Value], nodes: Container[str]) -> dict[str, _Value]:
+    return {name: value for name, value in values.items() if name not in nodes}
+
+
 def changed(network: Network, **arguments: Any) -> Network:
     """The network with other values for some arguments of its constructor."""
     return _from_arguments(network._arguments() | arguments)
@@ -316,29 +350,26 @@ def with_rules(network: Network, rules: Mapping[str, Rule]) -> Network:
 def with_mutations(network: Network, values: Mapping[str, int]) -> Network:
     """The network with these nodes mutated too. They must give graded species whole ranges."""
     held = {**network.mutations, **values}
-    stated = {x: value for x, value in network.input_values.items() if x not in held}
-    return changed(network, input_values=stated, mutations=held)
+    return changed(network, input_values=_without(network.input_values, held), mutations=held)
+
+
+def saved_names_of(network: Network) -> SavedNames:
+    """The states and mutants that the network's file has saved."""
+    return SavedNames(network._saved_mutants, network._saved_states, network._unsupported)
+
+
+def read_values(network: Network, given: StateLike, role: str) -> dict[int, int]:
+    """As `read_pattern`, for what a user gives, in which a saved name stands for its values."""
+    with role_in_errors(role):
+        return values_of(network, entries_with_saved(network, saved_names_of(network), given))
 
 
 def read_mutations(network: Network, given: StateLike | None, role: str) -> State:
-    """The values of nodes, from levels or ranges and from the names of saved mutants."""
-    parts = [x for part in parts_of(or_nothing(given)) for x in _by_values(network, part, role)]
-    pattern = read_pattern(network, parts[0] if len(parts) == 1 else Several(parts), role)
-    return named(network, pattern)
-
-
-def _by_values(network: Network, given: Any, role: str) -> list[Any]:
-    """Text that names saved mutants, as their values and any others that stand beside them."""
-    saved = network.saved_mutants
-    if not saved or not isinstance(given, str) or "\n" in given or not re.search(r"[^\W01]", given):
-        return [given]
-    items = [entry.name for entry in name_entries(given, lambda: set(saved))]
-    if "=" in given and saved.keys().isdisjoint(items):
-        return [given]
-    if unknown := [item for item in items if item not in saved and "=" not in item]:
-        hint = suggestion(unknown[0], saved)
-        raise InputError(f"{role}: {unknown[0]!r} is no name=value and no saved mutant{hint}")
-    return [levels_of(network, saved[item]) if item in saved else item for item in items]
+    """The values of nodes that are to be held: from levels, ranges and saved names."""
+    saved = saved_names_of(network)
+    with role_in_errors(role):
+        entries = entries_with_saved(network, saved, or_nothing(given), are_mutations=True)
+        return named(network, values_of(network, entries))
 
 
 def as_encoding(network: Network, encoding: bool = True) -> Network:
@@ -352,10 +383,15 @@ def regulations_of(network: Network, species: str) -> dict[str, int]:
     """The regulators of a species whose rule is unknown, each with its sign."""
     rules = (network.rules[node] for node in nodes_of(network, species))
     outline = next(rule.outline for rule in rules if isinstance(rule, Unknown))
-    return {x: y.sign for y in outline.regulations for x in species_in(network, y.nodes)}
+    return {
+        regulator: regulation.sign
+        for regulation in outline.regulations
+        for regulator in species_in(network, regulation.nodes)
+    }
 
 
 def require_known(network: Network, what: str) -> None:
+    """Raise NotApplicable if a rule is unknown. `what` names that which needs them all."""
     if network.unknown:
         raise NotApplicable(
             f"{what} needs every rule in full, but these are unknown: {listing(network.unknown)}"
@@ -371,54 +407,62 @@ def normalised(network: Network) -> Network:
     if not graded(network):
         return network
     van_ham = VanHam(graded(network))
-    known = {x: rule for x, rule in network.rules.items() if not isinstance(rule, Unknown)}
-    return with_rules(
-        network, {**network.rules, **{x: van_ham.normalised(known[x]) for x in known}}
-    )
+    rules = {
+        name: rule if isinstance(rule, Unknown) else van_ham.normalised(rule)
+        for name, rule in network.rules.items()
+    }
+    return with_rules(network, rules)
 
 
 def irregular_species(network: Network) -> list[str]:
-    """The multi-valued species whose rules or mutations give patterns that are no next level."""
-    van_ham, held = VanHam(network.levels), network.mutations
-    return [
-        species
-        for species, nodes in network.levels.items()
-        if not is_range(nodes, held)
-        or not (species in network.unknown or van_ham.moves_stepwise(nodes, network.rules, held))
-    ]
+    """The multi-valued species that do not behave as levels, so that only their nodes have meaning.
+
+    That is so if a mutation leaves no range of levels, or if an update can skip a level.
+    """
+    van_ham = VanHam(network.levels)
+    held = network.mutations
+    irregular = []
+    for species, nodes in network.levels.items():
+        if not is_range(nodes, held):
+            irregular.append(species)
+        elif species in network.unknown:
+            continue  # Every completion moves stepwise.
+        elif not van_ham.moves_stepwise(nodes, network.rules, held):
+            irregular.append(species)
+    return irregular
 
 
 def note_encoding(why: str) -> None:
+    """Tell the user that the answer will be about nodes, though they did not ask for that."""
     notify(f"{why}, so answers are about the Boolean encoding, as with {option('encoding', True)}")
 
 
 def renamed(network: Network, names: Mapping[str, str]) -> Network:
     """The network with a new name for each node, and for any species among `names`."""
-    notes = network.labels, network.input_values, network.mutations
-    labels, values, held = (cast(Any, {names[x]: note[x] for x in note}) for note in notes)
-    rules = {names[node]: rule.renamed(names) for node, rule in network.rules.items()}
-    levels = {names.get(x, x): [names[node] for node in y] for x, y in network.levels.items()}
-    mutants, states = (
-        {name: {names[node]: values[node] for node in values} for name, values in saved.items()}
-        for saved in (network.saved_mutants, network.saved_states)
-    )
+
+    def by_new_name(values: Mapping[str, _Value]) -> dict[str, _Value]:
+        return {names[node]: value for node, value in values.items()}
+
+    levels = {
+        names.get(species, species): [names[node] for node in nodes]
+        for species, nodes in network.levels.items()
+    }
     return changed(
         network,
-        rules=rules,
-        labels=labels,
-        input_values=values,
+        rules={names[node]: rule.renamed(names) for node, rule in network.rules.items()},
+        labels=by_new_name(network.labels),
+        input_values=by_new_name(network.input_values),
         levels=levels,
-        mutations=held,
-        saved_mutants=mutants,
-        saved_states=states,
+        mutations=by_new_name(network.mutations),
+        saved_mutants={name: by_new_name(held) for name, held in network.saved_mutants.items()},
+        saved_states={name: by_new_name(state) for name, state in network.saved_states.items()},
         kinetics=network._kinetics.renamed(names),
     )
 
 
 def kinetics_of(network: Network) -> Kinetics:
-    """Without the rates of mutated nodes, which never switch."""
-    rates = {x: own for x, own in network._kinetics.rates.items() if x not in network.mutations}
-    return network._kinetics._replace(rates=rates)
+    """Its rates and its random start, without the rates of mutated nodes, which never switch."""
+    return network._kinetics._replace(rates=_without(network._kinetics.rates, network.mutations))
 
 
 def dynamics_of(network: Network) -> Dynamics:
@@ -427,25 +471,28 @@ def dynamics_of(network: Network) -> Dynamics:
 
 
 def without_mutations(network: Network) -> Network:
-    """The other nodes, with the mutated values written into their rules."""
-    if not (held := network.mutations):
+    """The network of the other nodes, with the mutated values written into their rules."""
+    held = network.mutations
+    if not held:
         return network
-    rules = {name: rule for name, rule in network.rules.items() if name not in held}
+    rules = _without(network.rules, held)
     if not rules:
         raise InputError("every node is mutated, so nothing is left to control")
+    constants = {name: TRUE if value else FALSE for name, value in held.items()}
     for name, rule in rules.items():
-        if any(x in held for x in rule.inputs):
+        if any(source in held for source in rule.inputs):
             circuit = Circuit()
             operands = [
-                (FALSE, TRUE)[held[x]] if x in held else circuit.variable(x) for x in rule.inputs
+                constants[source] if source in held else circuit.variable(source)
+                for source in rule.inputs
             ]
             rules[name] = circuit.finish(rule.build(circuit, operands))
-    # A species that is held to a range keeps the rest of its nodes, and counts its levels anew.
-    levels = {
-        species: [x for x in nodes if x in rules] for species, nodes in network.levels.items()
-    }
-    if network.encoding:
-        levels = {x: nodes for x, nodes in levels.items() if len(nodes) == len(network.levels[x])}
-    labels = {x: label for x, label in network.labels.items() if x in rules}
-    levels = {species: nodes for species, nodes in levels.items() if nodes}
-    return Network(rules, labels, levels=levels, encoding=network.encoding)
+
+    levels = {}
+    for species, nodes in network.levels.items():
+        # A species that is held to a range keeps the rest of its nodes, and counts its levels anew.
+        # In the encoding those need not make up a range, so they become nodes on their own.
+        free = [node for node in nodes if node not in held]
+        if free and (len(free) == len(nodes) or not network.encoding):
+            levels[species] = free
+    return Network(rules, _without(network.labels, held), levels=levels, encoding=network.encoding)

@@ -1,4 +1,18 @@
-"""Reading the states and node lists that users give."""
+"""From the states and the lists of nodes that users give, to the values of nodes by position.
+
+A state is read in two steps. `entries_of` gives names with values, from any of these:
+
+- Pairs, a table or a mapping, which `reading.entries` describes.
+- A bit for each node, as a string or a list. In a string, ``-`` or ``*`` leaves a node open.
+- With levels, a string with a digit for each species.
+
+`values_of` then looks up the names and the levels. An entry may be ``a=1``; a range, as in
+``X>=1``, ``X<=1`` or ``X=1..2``; ``a=KO`` or ``a=OE`` for the lowest or the highest level; or
+``*=0`` for all that are not named.
+
+Single nodes of a graded species may be named too. If they do not make up whole levels, the question
+is about the Boolean encoding, and AboutEncoding tells the verb to begin again as that.
+"""
 
 from __future__ import annotations
 
@@ -7,8 +21,9 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from ...errors import AboutEncoding, InputError, listing, notify
-from ..reading.entries import WORDS_FOR_BITS, Entry, IsName, name_entries, value_entries
-from ..reading.given import FileText, Several, parts_of, role_in_errors
+from ..reading.cells import WORDS_FOR_BITS, Direction, IsName, direction_of
+from ..reading.entries import name_entries, value_entries
+from ..reading.given import Entry, FileText, is_left_out, parts_of, role_in_errors
 from ..reading.numbers import exact
 from .levels import Range, is_range, node_values
 from .levels import State as State
@@ -26,36 +41,29 @@ from .nodes import (
     species_of,
 )
 
-Pattern = Mapping[int, int]
+Pattern = Mapping[int, int]  # Values for some of the nodes, by their positions.
 StateLike = str | Mapping[str, Any] | Iterable[Any]
 Names = str | Iterable[str]
 
 
-def read_pattern(
-    network: Nodes, given: StateLike, role: str, is_one_state: bool = False
-) -> dict[int, int]:
-    """The values that a state or a target gives, by node position. See `values_of`."""
+def read_pattern(network: Nodes, given: StateLike, role: str) -> dict[int, int]:
+    """The values that a state gives, which may leave nodes open. `role` names it in errors."""
     with role_in_errors(role):
-        given = _from_digits(network, given) or given
-        if not isinstance(given, Several) and _is_bits(network, given):
-            values = _from_bits(network, given)
-            _require_levels(network, values, values)
-            return values
-        entries = []
-        for part in parts_of(given):
-            is_bits = _is_bits(network, part)
-            pairs = named(network, _from_bits(network, part)) if is_bits else part
-            entries += value_entries(pairs, name_test(network))
-        return values_of(network, entries, is_one_state)
+        return values_of(network, entries_of(network, given))
+
+
+def read_state(network: Nodes, given: StateLike, role: str = "the initial state") -> bytes:
+    """A whole state, with one byte for each node."""
+    with role_in_errors(role):
+        values = values_of(network, entries_of(network, given), is_one_state=True)
+    if missing := species_at(network, set(range(len(network))).difference(values)):
+        raise InputError(f"{role}: no value for {listing(missing)}; *=0 sets all other nodes to 0")
+    return bytes(values[node] for node in range(len(network)))
 
 
 def or_nothing(given: StateLike | None) -> StateLike:
     """Values that may be left out: None, empty text and an empty list give none."""
-    if isinstance(given, FileText):  # An empty file is read, and gets a notice.
-        return given
-    if given is None or (isinstance(given, str | list | tuple) and not given):
-        return {}
-    return given
+    return {} if given is None or is_left_out(given) else given
 
 
 def name_test(network: Nodes) -> IsName:
@@ -67,14 +75,14 @@ def name_test(network: Nodes) -> IsName:
     return is_name
 
 
-def read_state(network: Nodes, given: StateLike, role: str = "the initial state") -> bytes:
-    values = read_pattern(network, given, role, is_one_state=True)
-    if missing := species_at(network, set(range(len(network))).difference(values)):
-        raise InputError(f"{role}: no value for {listing(missing)}; *=0 sets all other nodes to 0")
-    return bytes(values[k] for k in range(len(network)))
+def usable_names(network: Nodes) -> set[str]:
+    """All that `is_known` accepts, as a set. That includes X for the nodes X_b1 and X_b2."""
+    names = known_names(network)
+    return names | {name.removesuffix("_b2") for name in names}
 
 
 def named(network: Nodes, values: Mapping[int, int] | bytes) -> State:
+    """The values by name, in the order of the nodes."""
     items = enumerate(values) if isinstance(values, bytes) else sorted(values.items())
     return {network.nodes[node]: value for node, value in items}
 
@@ -86,44 +94,72 @@ def positions(network: Nodes, values: Mapping[str, int]) -> dict[int, int]:
 
 
 def matches(state: bytes, pattern: Mapping[int, int]) -> bool:
+    """Whether a state has all the values of a pattern."""
     return all(state[node] == value for node, value in pattern.items())
 
 
 def read_nodes(network: Nodes, given: Names, role: str) -> list[int]:
-    """Node positions in the order given, without repeats. Text is split at commas."""
-    positions: dict[int, None] = {}
+    """Node positions in the order given, without repeats. A species gives all its nodes."""
+    found: dict[int, None] = {}
     with role_in_errors(role):
         for entry in name_entries(given, lambda: known_names(network)):
             try:
-                positions.update(dict.fromkeys(positions_of(network, entry.name)))
+                found.update(dict.fromkeys(positions_of(network, entry.name)))
             except InputError as error:
                 raise entry.error(error.cause) from None
-    require_whole_species(network, positions)
-    return list(positions)
+    require_whole_species(network, found)
+    return list(found)
 
 
 def read_species(network: Nodes, given: Names, role: str) -> list[str]:
     """Species in the order given, without repeats."""
-    return list(species_in(network, (network.nodes[x] for x in read_nodes(network, given, role))))
+    nodes = (network.nodes[node] for node in read_nodes(network, given, role))
+    return list(species_in(network, nodes))
 
 
-def require_whole_species(network: Nodes, positions: Collection[int]) -> None:
+def require_whole_species(network: Nodes, nodes: Collection[int]) -> None:
     """Raise AboutEncoding unless each species among these nodes has all its free nodes there."""
-    if graded(network):
-        names = set(names_at(network, positions))
-        for species in species_in(network, sorted(names)):
-            if not names.issuperset(free_nodes(network, [species])):
-                node = next(x for x in nodes_of(network, species) if x in names)
-                raise AboutEncoding(f"{node} is given without the other nodes of {species}")
+    if not graded(network):
+        return
+    names = set(names_at(network, nodes))
+    for species in species_in(network, sorted(names)):
+        if not names.issuperset(free_nodes(network, [species])):
+            given = next(name for name in nodes_of(network, species) if name in names)
+            raise AboutEncoding(f"{given} is given without the other nodes of {species}")
 
 
 def given_twice(network: Nodes, node: str) -> str:
-    if (species := species_of(network, node)) == node:
+    """The message for a node that is given both values."""
+    species = species_of(network, node)
+    if species == node:
         return f"{node} is given as both 0 and 1"
     return f"the levels given for {species} contradict each other"
 
 
-def _is_bits(network: Nodes, given: object) -> bool:
+def entries_of(network: Nodes, given: StateLike) -> list[Entry]:
+    """The names and the values that a state gives, in any of its forms. Raises InputError."""
+    entries = []
+    for part in parts_of(given):
+        if _has_a_digit_for_each_species(network, part):
+            digits = zip(network.species, part)
+            entries += [Entry(species, digit) for species, digit in digits if digit.isdigit()]
+        elif _is_meant_as_bits(network, part):
+            entries += _bit_entries(network, part)
+        else:
+            entries += value_entries(part, name_test(network))
+    return entries
+
+
+def _has_a_digit_for_each_species(network: Nodes, given: object) -> bool:
+    """Raises InputError for a string of digits that fits neither the species nor the nodes."""
+    if not graded(network) or not isinstance(given, str) or not re.fullmatch(r"[0-9*-]+", given):
+        return False
+    if len(given) not in (len(network.species), len(network)):
+        raise InputError(f"{given[:40]} needs a digit for each of {len(network.species)} species")
+    return len(given) == len(network.species)
+
+
+def _is_meant_as_bits(network: Nodes, given: object) -> bool:
     """Whether it is a list or a string of bits, or else one line that can be nothing better."""
     if not isinstance(given, str):
         return not hasattr(given, "items")
@@ -131,28 +167,17 @@ def _is_bits(network: Nodes, given: object) -> bool:
         return False
     if not re.search(r"[^\s,01*-]", given):
         return True
-    first_cell, *others = re.split(r"[\s,;]+", given.replace('"', "").strip())
-    is_row = others and (isinstance(given, FileText) or is_known(network, first_cell))
+    # A table may have just one row, such as "KRAS,1".
+    first_cell, *other_cells = re.split(r"[\s,;]+", given.replace('"', "").strip())
+    is_row = other_cells and (isinstance(given, FileText) or is_known(network, first_cell))
     return "\n" not in given and not is_row
 
 
-def _level(value: object, name: str, highest: int) -> int:
-    """A whole number however it is written, or for a Boolean node a word such as on."""
-    if highest == 1 and isinstance(value, str) and value.lower() in WORDS_FOR_BITS:
-        return WORDS_FOR_BITS[value.lower()]
-    try:
-        number: Any = exact(value) if isinstance(value, str) else value
-        return range(highest + 1).index(number)
-    except (TypeError, ValueError):
-        noun, allowed = ("value", "0 or 1") if highest == 1 else ("level", f"from 0 to {highest}")
-        raise InputError(f"the {noun} of {name} must be {allowed}, not {value!r}") from None
-
-
-def _from_bits(network: Nodes, given: object) -> dict[int, int]:
+def _bit_entries(network: Nodes, given: object) -> list[Entry]:
     if isinstance(given, str):
         bits = re.sub(r"[\s,]", "", given)
     elif isinstance(given, Iterable):
-        bits = "".join(str(_level(x, "a node", 1)) for x in given)
+        bits = "".join(str(_level(bit, "a node", 1)) for bit in given)
     else:
         raise InputError(f"expected name=value pairs or a bit string, not {given!r}")
     if stray := re.search(r"[^01*-]", bits):
@@ -162,92 +187,111 @@ def _from_bits(network: Nodes, given: object) -> dict[int, int]:
         )
     if len(bits) != len(network):
         raise InputError(f"the bit string has {len(bits)} bits, but there are {len(network)} nodes")
-    return {node: int(bit) for node, bit in enumerate(bits) if bit in "01"}
+    return [Entry(name, int(bit)) for name, bit in zip(network.nodes, bits) if bit in "01"]
 
 
-def _from_digits(network: Nodes, given: object) -> dict[str, str]:
-    """With levels, a string may have one digit for each species in place of a bit for each node."""
-    if graded(network) and isinstance(given, str) and re.fullmatch(r"[0-9*-]+", given):
-        if len(given) == len(network.species):
-            return {name: x for name, x in zip(network.species, given) if x.isdigit()}
-        if len(given) != len(network):
-            raise InputError(
-                f"{given[:40]} needs a digit for each of {len(network.species)} species"
-            )
-    return {}
+def is_rest(network: Nodes, entry: Entry) -> bool:
+    """Whether an entry is the ``*`` that stands for all the others. A node may have that name."""
+    return isinstance(entry.name, str) and entry.name == "*" and not is_known(network, "*")
+
+
+def species_named_by(network: Nodes, entries: Iterable[Entry]) -> set[str]:
+    """The species to which entries give a value by name, and not through ``*``."""
+    nodes = []
+    for entry in entries:
+        if not is_rest(network, entry):
+            with entry.named_in_errors():
+                nodes += _subject(network, entry.name)[0]
+    return set(species_at(network, nodes))
 
 
 def values_of(
     network: Nodes, entries: Iterable[Entry], is_one_state: bool = False
 ) -> dict[int, int]:
-    """The values of nodes by position, where the name * stands for all that are not named.
+    """The values of the nodes by position. Raises InputError if two entries differ on one.
 
-    Only where one state is needed does * also choose within the range of a species that is named.
+    A species that is given a range keeps it, whatever ``*`` says. Only where `is_one_state` says
+    that a single state is needed does ``*`` also pick a level within the range.
     """
     values: dict[int, int] = {}
-    others = -1  # The key under which * is kept.
-    named_singly, named_whole = set[int](), set[int]()
+    rest: set[int] = set()
+    # The nodes that are named one by one, and those of the graded species that are named whole.
+    single_nodes: set[int] = set()
+    whole_nodes: set[int] = set()
+    has_levels = bool(graded(network))
     for entry in entries:
-        name, value = entry.name, entry.value
-        is_rest = name == "*" and not is_known(network, name)
-        try:
-            bits = {others: _level(value, name, 1)} if is_rest else level_bits(network, name, value)
+        try:  # A state may have 100,000 entries, for which a context manager would be slow.
+            if is_rest(network, entry):
+                rest.add(_level(entry.value, "*", 1))
+                if len(rest) > 1:
+                    raise InputError("* is given as both 0 and 1")
+                continue
+            bits = level_bits(network, entry.name, entry.value)
+            for node, bit in bits.items():
+                if values.setdefault(node, bit) != bit:
+                    raise InputError(_contradiction(network, entry.name))
         except InputError as error:
             raise entry.error(error.cause) from None
-        if graded(network) and not is_rest:
-            subject, _ = _subject(network, name)
-            if len(subject) == 1:
-                named_singly.update(bits)
+        if has_levels:
+            nodes, _ = _subject(network, entry.name)
+            if len(nodes) == 1:
+                single_nodes.update(bits)
             else:
-                named_whole.update(subject)
-        for node, bit in bits.items():
-            if values.setdefault(node, bit) != bit:
-                raise entry.error(
-                    f"{name} is given as both 0 and 1"
-                    if is_rest or name in network.nodes
-                    else f"the levels given for {name.rstrip('<>')} contradict each other"
-                )
-    if others in values:
-        in_range = named_whole - values.keys()
-        if is_one_state and in_range:
-            notify(
-                f"* also picks the level of {listing(species_at(network, in_range))} in its range"
-            )
-        nodes = (x for x in range(len(network)) if is_one_state or x not in in_range)
-        values = {node: values.get(node, values[others]) for node in nodes}
-    _require_levels(network, values, named_singly)
+                whole_nodes.update(nodes)
+
+    if rest:
+        (default,) = rest
+        open_in_range = whole_nodes - values.keys()
+        if is_one_state and open_in_range:
+            ranged = listing(species_at(network, open_in_range))
+            notify(f"* also picks the level of {ranged} in its range")
+            open_in_range = set()
+        filled = (node for node in range(len(network)) if node not in open_in_range)
+        values = {node: values.get(node, default) for node in filled}
+    _require_levels(network, values, single_nodes)
     return values
 
 
-def _require_levels(network: Nodes, values: Pattern, named_singly: Collection[int]) -> None:
+def _contradiction(network: Nodes, name: str) -> str:
+    if name in network.nodes:
+        return f"{name} is given as both 0 and 1"
+    return f"the levels given for {name.rstrip('<>')} contradict each other"
+
+
+def _require_levels(network: Nodes, values: Pattern, single_nodes: Collection[int]) -> None:
     """Raise AboutEncoding unless the nodes that were given one by one make up whole levels."""
     chains = graded(network)
-    for species in species_at(network, named_singly) if chains else ():
-        if nodes := chains.get(species):
-            given = [x for x in map(network.index, nodes) if x in values]
-            require_whole_species(network, given)
-            bits = named(network, {x: values[x] for x in given})
-            if not is_range(nodes, {**network.mutations, **bits}):
-                text = ", ".join(f"{name}={bit}" for name, bit in bits.items())
-                raise AboutEncoding(f"{text} stands for no level")
+    for species in species_at(network, single_nodes):
+        if species not in chains:
+            continue
+        given = [node for node in map(network.index, chains[species]) if node in values]
+        require_whole_species(network, given)
+        bits = named(network, {node: values[node] for node in given})
+        if not is_range(chains[species], {**network.mutations, **bits}):
+            text = ", ".join(f"{name}={bit}" for name, bit in bits.items())
+            raise AboutEncoding(f"{text} stands for no level")
 
 
 def level_bits(network: Nodes, name: str, value: object) -> dict[int, int]:
-    """The node values that name=value stands for.
+    """The values of nodes that name=value stands for.
 
-    The name may end in the > or < of >= or <=. The value may be a range: 1..2, or a pair.
+    Pairs are split at their =, so the name may end in the > of >= or the < of <=. The value may be
+    a range, as the text 1..2 or as two numbers.
     """
-    positions, side = _subject(network, name)
-    top, bare = len(positions), name[:-1].strip() if side else name
+    nodes, side = _subject(network, name)
+    top = len(nodes)
+    if top == 1 and not side and type(value) is int and value in (0, 1):
+        return {nodes[0]: value}  # By far the commonest case.
+    species = name[:-1].strip() if side else name
     ends = value.split("..") if isinstance(value, str) else value
     if isinstance(ends, list | tuple) and len(ends) == 2 and not side:
-        low, high = (_level(end, bare, top) for end in ends)
-        if low > high:
-            raise InputError(f"the range of {bare} must give its lower end first")
+        levels = Range(_level(ends[0], species, top), _level(ends[1], species, top))
+        if levels.low > levels.high:
+            raise InputError(f"the range of {species} must give its lower end first")
     else:
-        level = _level(value, bare, top)
-        low, high = (0 if side == "<" else level), (top if side == ">" else level)
-    bits = node_values([network.nodes[x] for x in positions], Range(low, high))
+        level = _level(value, species, top)
+        levels = {"": Range(level, level), "<": Range(0, level), ">": Range(level, top)}[side]
+    bits = node_values([network.nodes[node] for node in nodes], levels)
     return {network.index(node): bit for node, bit in bits.items()}
 
 
@@ -256,3 +300,22 @@ def _subject(network: Nodes, name: str) -> tuple[list[int], str]:
     if isinstance(name, str) and name.endswith(("<", ">")) and name not in network.nodes:
         return positions_of(network, name[:-1].strip()), name[-1]
     return positions_of(network, name), ""
+
+
+def _level(value: object, name: str, top: int) -> int:
+    """A level from 0 to `top`: a whole number however it is written, or a word for one.
+
+    "on" names no level of a graded species, as it could be any above 0.
+    """
+    if isinstance(value, str) and not value.isdigit():
+        if top == 1 and value.lower() in WORDS_FOR_BITS:
+            return WORDS_FOR_BITS[value.lower()]
+        if direction := direction_of(value):
+            return 0 if direction is Direction.KNOCK_OUT else top
+    try:
+        number: Any = exact(value) if isinstance(value, str) else value
+        return range(top + 1).index(number)  # This takes 1.0 and True, but not 0.5.
+    except (TypeError, ValueError):
+        if top == 1:
+            raise InputError(f"the value of {name} must be 0 or 1, not {value!r}") from None
+        raise InputError(f"the level of {name} must be from 0 to {top}, not {value!r}") from None

@@ -1,8 +1,17 @@
-"""What was asked: a model, and every condition that the answer depends on.
+"""What was asked: a verb, a model, and every condition that the answer depends on.
 
-The conditions are prepared here, once. A verb takes its network and its constraints from them, a
-result says and saves them, and `verify` reads them back and states them in each claim. To add a
-condition, declare one more field with `condition`.
+Each condition is declared once, as a field that `condition` makes: here, or in `Scenario` for those
+that a row of a table can have too. The declaration names the verbs that take it, its reader and its
+phrase. All else follows from that:
+
+- `ask` and `further` read it, and refuse it for any other verb.
+- `to_json` saves it, and `restore` reads it back, for a result's text and for `verify`.
+- `setting` and `terms` say it, in every sentence, refusal and claim that depends on it.
+
+So no condition can change an answer without being saved and stated with it.
+
+Names are read against one of three networks. `network` is the model. `joint` has the species of all
+the scenarios' models. `choices` has what a search picks among: those species, or a menu's actions.
 """
 
 from __future__ import annotations
@@ -15,7 +24,7 @@ from functools import cached_property
 from math import lcm
 from typing import Any
 
-from ...errors import Impossible, InputError, listing, notify
+from ...errors import Impossible, InputError, add_conditions, listing, notify
 from ..kinds import Update, Verb
 from ..networks.levels import range_of
 from ..networks.network import Network, require_known
@@ -23,16 +32,19 @@ from ..networks.nodes import all_nodes, free_nodes, graded, nodes_of, species_in
 from ..networks.states import Names, State, read_species
 from ..networks.targets import Target
 from ..report import count
-from . import conditions
+from . import conditions, phrases
 from .constraints import Constraints
+from .despite import read_despite, with_further_mutations
 from .menu import Menu, read_menu
-from .scenario import Condition, Scenario, condition
-from .scenario_table import ScenarioTable, read_despite, read_scenarios, with_further_mutations
+from .scenario import Condition, Scenario, condition, opposed
+from .scenario_table import ScenarioTable, restored_table
 
 _SEARCHES = (Verb.SELECT, Verb.PIN, Verb.INTERVENE, Verb.REPROGRAM, Verb.LINK)
 _TAKE_UNKNOWN_RULES = (Verb.INFO, Verb.ATTRACTORS, Verb.INTERVENE)
 # What a saved question has beside its conditions. These are in its network.
 _OF_THE_NETWORK = ("mutant", "encoding", "unknown")
+# Saved, as true, only where a scenario mutates a species to a range: see `ranges_overrule`.
+_HOLDS_ACT_IN_RANGES = "holds_act_in_ranges"
 
 
 def _joint(question: Question) -> Network:
@@ -60,46 +72,39 @@ class Question(Scenario):
     show: list[str] | None = condition(
         None, (Verb.ATTRACTORS, Verb.SIMULATE, Verb.SCREEN), conditions.read_shown, None
     )
-    chances: dict[str, str] = condition(
-        {},
-        (Verb.SIMULATE, Verb.SCREEN),
-        conditions.read_chances,
-        lambda q: conditions.chances_phrase(q.chances),
-        always_saved=False,
-    )
     imposed: list[list[Any]] = condition(
         [],
         (Verb.SIMULATE,),
         conditions.read_imposed,
-        lambda q: conditions.imposed_phrase(q.network, q.imposed),
+        lambda asked: phrases.imposed_phrase(asked.network, asked.imposed),
     )
     steps: int | None = condition(
         None,
         (Verb.CHECK, Verb.SELECT, Verb.REPROGRAM, Verb.LINK),
         conditions.number_reader("steps"),
-        lambda q: f"within {count(q.steps or 0, 'step')}",
+        lambda asked: f"within {count(asked.steps or 0, 'step')}",
     )
     stay: bool = condition(
-        False, (Verb.REPROGRAM,), conditions.read_flag, lambda q: "staying in the target"
+        False, (Verb.REPROGRAM,), conditions.read_flag, lambda asked: "staying in the target"
     )
     temporary: bool = condition(
         False,
         (Verb.INTERVENE,),
         conditions.read_flag,
-        lambda q: "with temporary holds that end in one trap space",
+        lambda asked: "with temporary holds that end in one trap space",
     )
     scenarios: ScenarioTable | None = condition(
         None,
         (Verb.INTERVENE,),
-        read_scenarios,
-        lambda q: conditions.scenarios_phrase([x.name for x in q.scenarios.rows]),
+        lambda network, table: table,  # `read_scenarios` or `restored_table` has read it.
+        lambda asked: phrases.scenarios_phrase([row.name for row in asked.scenarios.rows]),
         always_saved=False,
     )
     despite: list[str] = condition(
         [],
         (Verb.INTERVENE,),
         read_despite,
-        lambda q: conditions.despite_phrase(q.despite),
+        lambda asked: phrases.despite_phrase(asked.despite),
         about=_joint,
         always_saved=False,
     )
@@ -107,7 +112,7 @@ class Question(Scenario):
         None,
         (Verb.INTERVENE, Verb.SCREEN),
         read_menu,
-        lambda q: f"choosing among {conditions.names_text(list(q.actions.holds))}",
+        lambda asked: f"choosing among {phrases.names_text(list(asked.actions.holds))}",
         narrows=True,
         about=_joint,
         always_saved=False,
@@ -115,15 +120,15 @@ class Question(Scenario):
     values: list[int] = condition(
         [0, 1],
         (Verb.INTERVENE, Verb.SCREEN),
-        conditions.read_values,
-        lambda q: conditions.values_phrase(q.values),
+        conditions.read_holdable_values,
+        lambda asked: phrases.values_phrase(asked.values),
         narrows=True,
     )
     max_size: int | None = condition(
         None,
         (Verb.INTERVENE,),
         conditions.number_reader("max_size"),
-        lambda q: f"with up to {count(q.max_size or 0, q.unit)}",
+        lambda asked: f"with up to {count(asked.max_size or 0, asked.unit)}",
         narrows=True,
     )
     listed_up_to: int | None = condition(
@@ -133,7 +138,7 @@ class Question(Scenario):
         [],
         (*_SEARCHES, Verb.SCREEN),
         conditions.names_reader("exclude"),
-        lambda q: conditions.exclusions_phrase(q.choices, q.exclude, q.settled),
+        lambda asked: phrases.exclusions_phrase(asked.choices, asked.exclude, asked.settled),
         narrows=True,
         about=_choices,
     )
@@ -141,7 +146,7 @@ class Question(Scenario):
         [],
         (*_SEARCHES, Verb.SCREEN),
         conditions.read_required,
-        lambda q: f"requiring {conditions.names_text(q.require)}",
+        lambda asked: f"requiring {phrases.names_text(asked.require)}",
         narrows=True,
         about=_choices,
     )
@@ -149,7 +154,7 @@ class Question(Scenario):
         {},
         _SEARCHES,
         conditions.read_costs,
-        lambda q: conditions.costs_phrase(q.choices, q.costs),
+        lambda asked: phrases.costs_phrase(asked.choices, asked.costs),
         narrows=True,
         about=_choices,
     )
@@ -177,22 +182,34 @@ class Question(Scenario):
     @classmethod
     def restore(cls, verb: Verb, network: Network, saved: Mapping[str, Any]) -> Question:
         """The question that `to_json` saved. `network` already has its mutations."""
-        given = {key: saved[key] for key in saved if key not in _OF_THE_NETWORK}
+        undeclared = (*_OF_THE_NETWORK, _HOLDS_ACT_IN_RANGES)
+        given = {key: value for key, value in saved.items() if key not in undeclared}
+        ranges_overrule = has_earlier_ranges(saved)
         for key in given.keys() & {"inputs", "start"}:
             given[key] = conditions.saved_values(network, given[key])
-        return cls.ask(verb, network, **given)
+        if given.get("scenarios") is not None:
+            given["scenarios"] = restored_table(network, given["scenarios"], ranges_overrule)
+        return replace(cls.ask(verb, network), ranges_overrule=ranges_overrule).further(**given)
 
     def to_json(self) -> dict[str, Any]:
-        saved = {}
+        """Every condition of its verb, and those of its network, as plain data."""
+        saved: dict[str, Any] = {}
         for key, declared in _CONDITIONS.items():
             value = getattr(self, key)
-            if self.verb in declared.verbs and (declared.always_saved or value):
-                plain = str(value) if isinstance(value, Update | Target) else value
-                saved[key] = value.to_json() if hasattr(value, "to_json") else plain
+            if self.verb not in declared.verbs or not (declared.always_saved or value):
+                continue
+            if isinstance(value, ScenarioTable | Menu):
+                saved[key] = value.to_json()
+            else:
+                saved[key] = str(value) if isinstance(value, Update | Target) else value
         saved["mutant"] = dict(self.network.mutations)
         if self.network.unknown:
             saved["unknown"] = list(self.network.unknown)
-        return saved | ({"encoding": self.network.encoding} if self.network.levels else {})
+        if self.network.levels:
+            saved["encoding"] = self.network.encoding
+        if self._has_ranged_case and not self.ranges_overrule:
+            saved[_HOLDS_ACT_IN_RANGES] = True
+        return saved
 
     @cached_property
     def joint(self) -> Network:
@@ -206,7 +223,7 @@ class Question(Scenario):
 
     @cached_property
     def cases(self) -> list[Scenario]:
-        """Every scenario in which an answer must hold."""
+        """Every scenario in which an answer must hold. Without a table, it is itself the first."""
         rows = self.scenarios.rows if self.scenarios else (self,)
         return with_further_mutations(rows, self.joint, self.despite)
 
@@ -215,10 +232,14 @@ class Question(Scenario):
         """Whether its scenarios go by their titles."""
         return bool(self.scenarios or self.despite)
 
+    @cached_property
+    def _has_ranged_case(self) -> bool:
+        return any(case.ranged for case in self.cases)
+
     @property
     def unknown(self) -> list[str]:
         """The species with an unknown rule in any scenario."""
-        return list(dict.fromkeys(x for case in self.cases for x in case.network.unknown))
+        return list(dict.fromkeys(name for case in self.cases for name in case.network.unknown))
 
     @property
     def aim(self) -> str:
@@ -226,12 +247,11 @@ class Question(Scenario):
         targets = {str(case.target) for case in self.cases}
         return targets.pop() if len(targets) == 1 else "each scenario's target"
 
-    @property
-    def origin(self) -> str:
+    def origin(self, without_start: str = "any state") -> str:
         """Where the runs begin, in words."""
-        has_start = any(case.start for case in self.cases)
-        several = "each scenario's start" if self.scenarios else "the start"
-        return f"from {several if has_start else 'any state'}"
+        if not any(case.start for case in self.cases):
+            return f"from {without_start}"
+        return "from each scenario's start" if self.scenarios else "from the start"
 
     @property
     def unit(self) -> str:
@@ -243,10 +263,13 @@ class Question(Scenario):
     ) -> Question:
         """The question whose `exclude` has all that a search may not choose.
 
-        `spared` are species that are left alone because the question names them.
+        That is what was excluded, what is `settled`, with `keep_inputs` the inputs, the `spared`
+        species, and all that `only` leaves out. Raises InputError if one of those is required.
         """
-        network, cases = self.choices, self.cases if keep_inputs else ()
-        inputs = {x for case in cases for x in species_in(case.network, case.network.inputs)}
+        inputs: set[str] = set()
+        for case in self.cases if keep_inputs else ():
+            inputs.update(species_in(case.network, case.network.inputs))
+        # Each key completes the sentence "x is ...".
         barred: dict[str, Iterable[str]] = {
             "excluded": self.exclude,
             **self._settled_by_cause(),
@@ -254,130 +277,179 @@ class Question(Scenario):
             "an untouched node of the target": spared,
         }
         if only is not None:
-            allowed = read_species(network, only, "only")
+            allowed = read_species(self.choices, only, "only")
             for why, names in barred.items():
                 if idle := set(names).intersection(allowed):
                     notify(f"only: {listing(sorted(idle))} is also {why}, and so is not offered")
-            barred["outside the allowed nodes"] = set(network.species).difference(allowed)
+            barred["outside the allowed nodes"] = set(self.choices.species).difference(allowed)
         excluded: set[str] = set()
         for why, names in barred.items():
             excluded.update(names)
-            if both := [x for x in self.required if x in excluded]:
+            if both := [name for name in self.required if name in excluded]:
                 raise InputError(f"{listing(both)} cannot be both required and {why}")
-        return replace(self, exclude=conditions.in_order(network, excluded))
+        return replace(self, exclude=conditions.in_order(self.choices, excluded))
 
     def holding_any(self, species: Collection[str]) -> Collection[str]:
         """The choices that hold one of these species."""
         if not self.actions:
             return species
-        held = {x: species_in(self.joint, holds) for x, holds in self.actions.holds.items()}
-        return [name for name in held if any(x in species for x in held[name])]
+        return [
+            action
+            for action, holds in self.actions.holds.items()
+            if any(name in species for name in species_in(self.joint, holds))
+        ]
 
     @property
     def fixed(self) -> State:
-        """The nodes that keep a given value. To `link`, inputs only say which attractors count."""
+        """The nodes that no answer may hold at another value: the mutated ones, and given inputs.
+
+        With scenarios or a menu there are none. A drug, or a hold for several scenarios, may well
+        meet such a node, and `effect_of` then says which wins. To `link`, inputs only say which
+        attractors count, and it may control them.
+        """
+        if self.scenarios or self.actions:
+            return {}
         return {**self.network.mutations, **({} if self.verb is Verb.LINK else self.inputs)}
+
+    def contradicted_by(self, holds: State) -> list[str]:
+        """The nodes of `fixed` to which these holds give the other value."""
+        return opposed(self.fixed, holds)
 
     @property
     def settled(self) -> set[str]:
-        """The species that are no choice, as they are mutated to one level or a given input."""
+        """The species that are no choice, as they are `fixed` at one level or a given input."""
         return set().union(*self._settled_by_cause().values())
 
     def _settled_by_cause(self) -> dict[str, Collection[str]]:
-        if self.scenarios or self.actions:  # There a mutation only wins over a hold.
-            return {}
         network = self.network
-        touched = species_in(network, network.mutations)
+        mutated = species_in(network, (node for node in self.fixed if node in network.mutations))
         return {
-            "mutated": [name for name in touched if not free_nodes(network, [name])],
+            "mutated": [name for name in mutated if not free_nodes(network, [name])],
             "a given input": species_in(network, self.fixed.keys() - network.mutations),
         }
 
     @cached_property
     def required(self) -> dict[str, int | None]:
-        """The required species. One that is to be held may come with its level."""
-        required = dict(conditions.required_level(self.choices, x) for x in self.require)
+        """The required choices. A species that is to be held may come with its level."""
+        required = dict(conditions.required_level(self.choices, text) for text in self.require)
         for name, level in required.items():
-            if level is not None and self.actions:
+            if level is None:
+                continue
+            if self.actions:
                 raise InputError(f"require: {name} is an action, and takes no value")
-            if level is not None and self.verb not in (Verb.INTERVENE, Verb.SCREEN):
+            if self.verb not in (Verb.INTERVENE, Verb.SCREEN):
                 raise InputError(f"require: {self.verb} chooses nodes, so {name} takes no value")
-            if level is not None and level not in self.holdable_levels(name):
-                is_by_kind = len(self.values) == 1
-                how = conditions.values_phrase(self.values) if is_by_kind else "in this mutant"
+            if level not in self.holdable_levels(name):
+                has_one_kind = len(self.values) == 1
+                how = phrases.values_phrase(self.values) if has_one_kind else "in this mutant"
                 raise InputError(f"require: {name}={level} cannot be held {how}")
         return required
 
     def holdable_levels(self, species: str) -> list[int]:
-        """A knock-out is level 0, and an over-expression the top level."""
+        """The levels at which a search may hold a species, within any range that it is mutated to.
+
+        A knock-out is level 0, and an over-expression the top level.
+        """
         nodes = nodes_of(self.joint, species)
-        levels = range(len(nodes) + 1) if len(self.values) > 1 else [self.values[0] * len(nodes)]
-        low, high = range_of(nodes, self.joint.mutations if len(nodes) > 1 else {})
+        top = len(nodes)
+        levels = range(top + 1) if len(self.values) > 1 else [top if 1 in self.values else 0]
+        low, high = range_of(nodes, self.joint.mutations if top > 1 else {})
         return [level for level in levels if low <= level <= high]
 
-    def cost_of(self, species: Iterable[str]) -> Fraction:
-        return sum((Fraction(self.costs.get(name, 1)) for name in species), Fraction())
+    def cost_of(self, choices: Iterable[str]) -> Fraction:
+        """The exact total cost of some species, or of some actions of the menu."""
+        return sum((Fraction(self.costs.get(name, 1)) for name in choices), Fraction())
 
     def constraints(self, part: Network, helpers: Collection[str] = ()) -> Constraints:
-        """What a search may choose, by the positions of the nodes in a part of the network.
+        """What a search for control nodes may choose, by the positions of the nodes in `part`.
 
-        `helpers` are further nodes of `part`, which every answer has at no cost.
+        `part` may lack some of the model's nodes, and has the `helpers` beside them. Those are in
+        every answer, at no cost. The nodes of a graded species are chosen together, and the first
+        of them bears the cost of the species.
         """
 
         def positions(species: Iterable[str]) -> list[int]:
-            return [part.index(x) for x in free_nodes(self.network, species) if x in part.rules]
+            nodes = free_nodes(self.network, species)
+            return [part.index(node) for node in nodes if node in part.rules]
 
         costs = {name: Fraction(cost) for name, cost in self.costs.items() if positions([name])}
         scale = lcm(*(cost.denominator for cost in costs.values()))
         scaled = [scale] * len(part)
         for name, cost in costs.items():
             scaled[positions([name])[0]] = int(cost * scale)
-        groups = [x for name in graded(self.network) if len(x := positions([name])) > 1]
-        for node in (*map(part.index, helpers), *(x for group in groups for x in group[1:])):
+        chains = (positions([species]) for species in graded(self.network))
+        groups = [chain for chain in chains if len(chain) > 1]
+        helper_nodes = [part.index(name) for name in helpers]
+        for node in (*helper_nodes, *(node for group in groups for node in group[1:])):
             scaled[node] = 0
-        mutated = [part.index(x) for x in self.network.mutations if x in part.rules]
+        mutated = [part.index(node) for node in self.network.mutations if node in part.rules]
         return Constraints(
             tuple(scaled),
             scale,
-            required=frozenset([*positions(self.required), *map(part.index, helpers)]),
+            required=frozenset([*positions(self.required), *helper_nodes]),
             excluded=frozenset([*positions(self.exclude), *mutated]),
             groups={node: group for group in groups for node in group},
         )
 
     def setting(self, *unsaid: str) -> str:
         """In brackets, the conditions under which an answer works, apart from those `unsaid`."""
-        narrowing = [key for key, declared in _CONDITIONS.items() if declared.narrows]
-        return self.terms(*unsaid, *narrowing)
+        return _bracketed(self.said(unsaid, of_choice=False))
 
     def terms(self, *unsaid: str) -> str:
         """In brackets, all conditions: what a claim about every allowed answer depends on."""
-        phrases = []
+        return _bracketed(self.said(unsaid, of_choice=True))
+
+    def said(self, unsaid: Collection[str], of_choice: bool) -> list[str]:
+        """The phrase of each condition that restricts anything, apart from the keys `unsaid`.
+
+        Those that only narrow or price the choice among answers are said only with `of_choice`.
+        """
+        said = []
         if self.joint.encoding:
-            phrases.append("in the Boolean encoding")
-        if mutations := self.network.mutations:
-            phrases.append(f"in the mutant {conditions.pattern_text(self.network, mutations)}")
+            said.append("in the Boolean encoding")
+        if self.network.mutations:
+            said.append(self.phrases["mutant"])
         if self.unknown:
-            phrases.append(conditions.unknown_phrase(self.unknown))
+            said.append(phrases.unknown_phrase(self.unknown))
         for key, declared in _CONDITIONS.items():
-            if declared.say and key not in unsaid and getattr(self, key) != declared.default:
-                phrases.append(declared.say(self))
-        text = "; ".join(filter(None, phrases))
-        return f" ({text})" if text else ""
+            is_wanted = key not in unsaid and (of_choice or not declared.narrows)
+            if declared.say and is_wanted and getattr(self, key) != declared.default:
+                said.append(declared.say(self))
+        if self.ranges_overrule and self._has_ranged_case:
+            said.append("with no hold acting on a species that a scenario mutates to a range")
+        return list(filter(None, said))
+
+    def shared_conditions(self) -> list[str]:
+        """The keys of `Scenario.given` under which all scenarios have the same values."""
+        first, *others = (case.given for case in self.cases)
+        return [key for key in first if all(other[key] == first[key] for other in others)]
 
     @contextmanager
     def stated_in_refusals(self, *unsaid: str) -> Iterator[None]:
-        """Give any Impossible this question, and add the conditions to its first sentence."""
+        """Give any Impossible this question and its conditions, and its cores as whole species.
+
+        Whether an answer exists does not depend on the costs, so those are not said.
+        """
         try:
             yield
         except Impossible as error:
-            claim, stop, advice = str(error).partition(". ")
-            error.args = (claim + self.terms("costs", *unsaid) + stop + advice,)
+            add_conditions(error, self.terms("costs", *unsaid))
             error.question = self.to_json()
             error.species_cores = tuple(species_in(self.network, core) for core in error.cores)
             error.cores = tuple(all_nodes(self.network, core) for core in error.species_cores)
             raise
 
 
+def has_earlier_ranges(saved: Mapping[str, Any]) -> bool:
+    """The value of `Scenario.ranges_overrule` for a saved question."""
+    return saved.get(_HOLDS_ACT_IN_RANGES) is not True
+
+
+def _bracketed(said: list[str]) -> str:
+    return f" ({'; '.join(said)})" if said else ""
+
+
+# In the order of their declarations, in which they are read and said.
 _CONDITIONS: dict[str, Condition] = {
-    x.name: x.metadata["condition"] for x in fields(Question) if x.metadata
+    each.name: each.metadata["condition"] for each in fields(Question) if each.metadata
 }

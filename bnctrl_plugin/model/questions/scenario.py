@@ -1,26 +1,56 @@
-"""A model under conditions, and how a condition is declared."""
+"""A scenario: a model under conditions. It alone says what those conditions do to each other.
+
+A scenario has a mutant, given inputs, a start and a target. Every verb, and `verify`, gets these
+four jobs done here, so that the same words cannot mean one thing in one verb and another elsewhere.
+
+Its start
+    `starting_at` and `whole_start` read it, in any of the forms of `starts`. `first_values` has
+    the given inputs and the mutations imposed on it, as they overrule it.
+A hold against its conditions
+    `effect_of` says which holds act. A mutation wins over a hold that contradicts it, and then the
+    hold does nothing to that species. A hold within a range that a mutation leaves does act. A hold
+    wins over a given input, which returns to its value once the hold is released.
+Its words
+    `phrases` has one for each condition, and `title` tells it from the others of its study.
+Its saved form
+    `to_row` and `from_row`. A result's own scenario is saved within its question, and `row_of`
+    brings that into the same form.
+
+The fields that are made by `condition` are also the keys of a saved question.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from ...errors import InputError, listing, notify
 from ..kinds import Verb
-from ..networks.network import Network, normalised, with_rules
-from ..networks.nodes import free_nodes, species_at, species_in
-from ..networks.states import Names, Pattern, State, read_species
+from ..networks.levels import completed, is_range, levels_of
+from ..networks.network import (
+    Network,
+    changed,
+    kinetics_of,
+    normalised,
+    read_mutations,
+    with_mutations,
+)
+from ..networks.nodes import all_nodes, free_nodes, nodes_of, species_in, species_of
+from ..networks.states import Names, State, named, read_pattern, read_species
 from ..networks.targets import Target
 from ..rules.circuit import constant
 from ..rules.rule import Rule
-from . import conditions
+from . import conditions, phrases
+from .starts import PATTERN_MARK, AttractorFinder, Endpoint, read_start
+
+_Scenario = TypeVar("_Scenario", bound="Scenario")
 
 
 class Condition(NamedTuple):
-    """What `condition` declares. Its functions take the question."""
+    """What `condition` declares. Its functions `say` and `about` take the question."""
 
     default: Any
     verbs: Collection[Verb]
@@ -66,54 +96,69 @@ def condition(
 
 @dataclass(frozen=True)
 class Scenario:
-    """A model under conditions. The network brings its own mutations and unknown rules.
+    """A model under conditions. All values are those of nodes.
 
     Attributes
     ----------
+    network
+        The model, with all its mutations and its unknown rules.
+    inputs
+        The inputs that are given a value. The others are *open*.
+    start, chances
+        The start as it was given: its certain values, and its probabilities as fractions in text.
+        Without either, any state may be the start.
     name, mutation
         For one of several: its row in the table, and any further mutation that it is to survive.
-    overruled
-        The species that either of those mutates. A hold on one does nothing.
+    mutated
+        The species that this row or that further mutation mutates.
     model
         Tells the models of a table apart. The question's own is 0.
+    ranges_overrule
+        True only for a result that was saved under an earlier meaning, by which no hold acts on a
+        species of `mutated`, even within its range. The result is checked by that meaning.
     """
 
     network: Network
     inputs: State = condition(
         {},
-        (Verb.ATTRACTORS, Verb.INTERVENE, Verb.PIN, Verb.LINK, Verb.SCREEN),
+        (Verb.ATTRACTORS, Verb.SIMULATE, Verb.INTERVENE, Verb.PIN, Verb.LINK, Verb.SCREEN),
         conditions.read_inputs,
-        lambda q: conditions.inputs_phrase(q.network, q.inputs),
+        lambda scenario: scenario.phrases["inputs"],
     )
     start: State = condition(
         {},
         (Verb.SIMULATE, Verb.ATTRACTORS, Verb.INTERVENE, Verb.SCREEN),
-        conditions.read_start,
-        lambda q: f"from {conditions.pattern_text(q.network, q.start)}",
+        conditions.read_saved_start,
+        lambda scenario: scenario.phrases["start"],
     )
     target: Target | None = condition(
         None, (Verb.INTERVENE, Verb.SIMULATE, Verb.SCREEN), conditions.read_goal, None
     )
+    chances: dict[str, str] = condition(
+        {},
+        (Verb.SIMULATE, Verb.SCREEN),
+        conditions.read_chances,
+        lambda scenario: phrases.chances_phrase(scenario.chances),
+        always_saved=False,
+    )
     name: str = ""
     mutation: str = ""
-    overruled: frozenset[str] = frozenset()
+    mutated: frozenset[str] = frozenset()
     model: int = 0
-
-    @property
-    def title(self) -> str:
-        """Tells it from the other scenarios of its question."""
-        if self.name and self.mutation:
-            return f"{self.name} with {self.mutation}"
-        return self.name or (f"with {self.mutation}" if self.mutation else "as given")
+    ranges_overrule: bool = False
 
     @cached_property
     def conditioned(self) -> Network:
-        """The network to solve: normalised, with the given inputs as constants."""
+        """The network to solve or to run: normalised, with the given inputs as constants."""
         network = normalised(self.network)
         if not self.inputs:
             return network
         constants = {name: constant(value) for name, value in self.inputs.items()}
-        return with_rules(network, {**network.rules, **constants})
+        # An input's own rates may be 0, and it would then never return from a hold.
+        kinetics = kinetics_of(network)
+        rates = {name: own for name, own in kinetics.rates.items() if name not in constants}
+        rules = {**network.rules, **constants}
+        return changed(network, rules=rules, kinetics=kinetics._replace(rates=rates))
 
     @property
     def goal(self) -> Rule:
@@ -122,21 +167,9 @@ class Scenario:
         return self.target.rule
 
     @property
-    def first_values(self) -> State:
-        """The start, with the mutations and the given inputs imposed on it. Empty without one."""
-        return self.start and {**self.start, **self.inputs, **self.network.mutations}
-
-    @property
     def open_inputs(self) -> set[str]:
-        """The nodes of inputs that take every value."""
+        """The nodes of inputs that take every value, as neither `inputs` nor `start` has them."""
         return set(self.network.inputs) - self.inputs.keys() - self.start.keys()
-
-    def note_overruled_start(self) -> None:
-        values = self.first_values
-        if overruled := species_in(
-            self.network, (x for x in self.start if values[x] != self.start[x])
-        ):
-            notify(f"{listing(overruled)}: mutated or a given input, which overrules the start")
 
     def control_nodes(self, given: Names) -> list[str]:
         """The nodes of the species that a user lists for control, in their order."""
@@ -145,11 +178,216 @@ class Scenario:
             raise InputError(f"nodes: {listing(mutated)} is mutated, and cannot be controlled")
         return free_nodes(self.network, names)
 
-    def mutant_state(self, values: Pattern) -> dict[int, int]:
-        """A start, with each mutated node at its value whatever was given for it."""
+    def within(self, part: Network) -> Scenario:
+        """The scenario on a part of `conditioned`, in which the inputs are constants already."""
+        return Scenario(
+            part,
+            start=self.first_values,
+            target=self.target,
+            name=self.name,
+            mutation=self.mutation,
+            mutated=self.mutated,
+            ranges_overrule=self.ranges_overrule,
+        )
+
+    def with_mutation(self, text: str, values: State) -> Scenario:
+        """The scenario with a further mutation, which `text` names and which sets `values`.
+
+        It wins over an earlier mutation, and over a given input. It cannot widen a range, as the
+        rule of a mutated node is gone.
+        """
         network = self.network
-        held = {network.index(name): value for name, value in network.mutations.items()}
-        if overruled := [x for x in held if values.get(x, held[x]) != held[x]]:
-            names = listing(species_at(network, overruled))
-            notify(f"{names}: mutated, so the start has the mutant's value")
-        return {**values, **held}
+        species = species_in(network, values)
+        if any(x in network.mutations and x not in values for x in all_nodes(network, species)):
+            raise InputError(f"despite: {text} allows levels that an earlier mutation rules out")
+        inputs = {node: value for node, value in self.inputs.items() if node not in values}
+        if not all(is_range(nodes_of(network, name), inputs | values) for name in species):
+            raise InputError(f"despite: {text} contradicts the given inputs")
+        return Scenario(
+            with_mutations(network, values),
+            inputs,
+            self.start,
+            self.target,
+            name=self.name,
+            mutation=text,
+            mutated=self.mutated.union(species),
+            model=self.model,
+            ranges_overrule=self.ranges_overrule,
+        )
+
+    # Its start
+
+    def starting_at(
+        self: _Scenario, given: Endpoint | None, find: AttractorFinder, is_sampled: bool = False
+    ) -> _Scenario:
+        """The scenario with this start. It may have probabilities only if the runs are sampled."""
+        values, chances = read_start(self.network, given, find)
+        if chances and not is_sampled:
+            raise InputError(
+                f"the initial state: {min(chances)} has a probability, which only sampled runs "
+                "can use; leave it out to have it take both values"
+            )
+        if unused := [node for node in chances if node in self._imposed]:
+            notify(f"{listing(unused)}: mutated or a given input, so its probability is not used")
+        chances = {node: chance for node, chance in chances.items() if node not in unused}
+        return replace(self, start=values, chances=chances)
+
+    def whole_start(self, given: Endpoint, find: AttractorFinder) -> bytes:
+        """The one state that a plan starts from. Raises InputError if a node is left open."""
+        network = self.network
+        values, chances = read_start(network, given, find, is_one_state=True)
+        if chances:
+            raise InputError(f"the initial state: {min(chances)} needs 0 or 1, not a probability")
+        note_overruled_starts([replace(self, start=values)])
+        state = values | self._imposed
+        open_species = species_in(network, (node for node in network.nodes if node not in state))
+        if ranged := [name for name in species_in(network, values) if name in open_species]:
+            raise InputError(f"the initial state: {ranged[0]} needs one level, not a range")
+        if open_species:
+            raise InputError(
+                f"the initial state: no value for {listing(open_species)}; *=0 sets all other "
+                f"nodes to 0, and {PATTERN_MARK} before the values picks the attractor with them"
+            )
+        return bytes(state[node] for node in network.nodes)
+
+    @property
+    def first_values(self) -> State:
+        """The start, with the given inputs and the mutations imposed on it. Empty without one.
+
+        As the nodes of a species mean "at least", a level outside a range goes to its nearer end.
+        """
+        return self.start | self._imposed if self.start else {}
+
+    @cached_property
+    def _imposed(self) -> State:
+        return {**self.inputs, **self.network.mutations}
+
+    # A hold against its conditions
+
+    def effect_of(self, holds: State) -> State:
+        """Those of these holds that act here.
+
+        A hold does nothing if the network lacks its species, or if it contradicts the mutation of
+        that species in any node. One that only repeats a row's own mutation is left out too, so
+        that it is not said to act.
+        """
+        network = self.network
+        own = {node: value for node, value in holds.items() if node in network.rules}
+        if not network.mutations:
+            return own
+        idle = {*self._overruled, *species_in(network, opposed(own, network.mutations))}
+        return {node: value for node, value in own.items() if species_of(network, node) not in idle}
+
+    @cached_property
+    def _overruled(self) -> frozenset[str]:
+        """The species on which no hold acts at all."""
+        return self.mutated if self.ranges_overrule else self.mutated - self.ranged
+
+    @property
+    def ranged(self) -> set[str]:
+        """The species of `mutated` that still move, within a range."""
+        return {species for species in self.mutated if free_nodes(self.network, [species])}
+
+    # Its words
+
+    @property
+    def title(self) -> str:
+        """Tells it from the other scenarios of its question."""
+        return title_of(self.name, self.mutation)
+
+    @property
+    def given(self) -> dict[str, Mapping[str, int]]:
+        """The values of its mutant, its inputs and its start, under the keys of `phrases`."""
+        return {"mutant": self.network.mutations, "inputs": self.inputs, "start": self.start}
+
+    @property
+    def phrases(self) -> dict[str, str]:
+        """The words for its model, its mutant, its inputs and its start, as far as it has them."""
+        network = self.network
+        said = {}
+        if self.model:
+            said["model"] = "in another model"
+        if network.mutations:
+            said["mutant"] = f"in the mutant {phrases.pattern_text(network, network.mutations)}"
+        if self.inputs:
+            said["inputs"] = phrases.inputs_phrase(network, self.inputs)
+        if self.start:
+            said["start"] = f"from {phrases.pattern_text(network, self.start)}"
+        return said
+
+    # Its saved form
+
+    def to_row(self, model: Network) -> dict[str, Any]:
+        """As a row of a saved table, in levels. `model` is its network before its mutations."""
+        own_nodes = set(all_nodes(model, self.mutated))
+        mutations = {x: value for x, value in self.network.mutations.items() if x in own_nodes}
+        row = {
+            "scenario": self.name,
+            "mutant": levels_of(model, mutations),
+            "inputs": levels_of(self.network, self.inputs),
+            "target": str(self.target),
+        }
+        if self.start:
+            row["from"] = levels_of(model, self.start)
+        return row
+
+    @staticmethod
+    def from_row(
+        model: Network, row: Mapping[str, Any], number: int = 0, ranges_overrule: bool = False
+    ) -> Scenario:
+        """The scenario that `to_row` saved, on the model with this number. Raises InputError.
+
+        A plan may be run on another model than its own, so the inputs need not be inputs here.
+        """
+        mutations = read_mutations(model, row["mutant"], "mutant")
+        network = model.mutant(levels_of(model, mutations))
+        inputs = named(network, read_pattern(network, row["inputs"], "inputs"))
+        overruled = species_in(network, opposed(inputs, network.mutations))
+        free_inputs = {
+            node: value
+            for node, value in inputs.items()
+            if node not in network.mutations and species_of(network, node) not in overruled
+        }
+        return Scenario(
+            network,
+            completed(network, free_inputs),
+            conditions.read_saved_start(model, row.get("from")),
+            conditions.read_goal(model, row["target"]),
+            name=row["scenario"],
+            mutated=frozenset(species_in(model, mutations)),
+            model=number,
+            ranges_overrule=ranges_overrule,
+        )
+
+
+def row_of(network: Network, question: Mapping[str, Any]) -> dict[str, Any]:
+    """The scenario of a saved question that has no table, as the row that a table would have."""
+    return {
+        "scenario": "",
+        "mutant": {},  # The question's mutant is that of its network.
+        "inputs": conditions.saved_values(network, question.get("inputs", {})),
+        "from": conditions.saved_values(network, question.get("start", {})),
+        "target": question.get("target"),
+    }
+
+
+def title_of(name: str, mutation: str) -> str:
+    """The title of the row `name` with a further mutation. Either may be empty."""
+    if not mutation:
+        return name or "as given"
+    return f"{name} with {mutation}" if name else f"with {mutation}"
+
+
+def opposed(values: Mapping[str, int], others: Mapping[str, int]) -> list[str]:
+    """The nodes to which `others` gives the opposite value."""
+    return [node for node, value in values.items() if others.get(node, value) != value]
+
+
+def note_overruled_starts(scenarios: Collection[Scenario]) -> None:
+    """Name, in one notice, the species whose start is overruled in any of these scenarios."""
+    overruled: dict[str, None] = {}
+    for scenario in scenarios:
+        nodes = opposed(scenario.start, scenario.first_values)
+        overruled.update(dict.fromkeys(species_in(scenario.network, nodes)))
+    if overruled:
+        notify(f"{listing(overruled)}: mutated or a given input, which overrules the start")

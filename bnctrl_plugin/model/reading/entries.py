@@ -1,142 +1,135 @@
-"""Names, or names with values, in any form that a user gives: text, a table or a mapping.
+"""Names, or names with values, in any form that a user gives.
 
-No row is lost on the way. A line is skipped only as a title or a header, and never if it names a
-node or has a value where the values stand.
+Names with values, which `value_entries` reads:
+
+====================================  ============================================================
+``a=1, b=0``                          *Pairs*, parted by commas, semicolons or line breaks. A name
+                                      may have a comma itself, as in ``Cln1,2=0``.
+``gene,value`` above ``a,1``          A table, as `value_tables` describes it. Text is one if it
+                                      has no ``=``, or if its first lines look like a table's.
+``{"a": 1}``, a Series, a DataFrame   The same from Python.
+====================================  ============================================================
+
+Names alone, which `name_entries` reads:
+
+====================================  ============================================================
+``a, b``                              A *list*, parted by commas, semicolons, tabs or line breaks.
+``gene,why`` above ``a,drugged``      A table with a header that marks the column of names.
+``["a", "b"]``, an array, an Index    The same from Python.
+====================================  ============================================================
+
+Nothing is looked up here. The callers' test for names only decides between two readings of a text,
+and an unknown name is passed on, with its line, for them to report.
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import islice, pairwise, permutations
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...errors import InputError, listing, notify
-from .given import FileText, parts_of
-from .numbers import NUMBER
+from .cells import LEVEL_HEADINGS, IsName, is_missing, is_nothing, is_value
+from .given import Entry, FileText, is_frame, parts_of
 from .tables import MOST_TITLE_LINES, Line, filled_lines, read_table
-
-IsName = Callable[[str], bool]
-
-WORDS_FOR_BITS = {"false": 0, "true": 1, "off": 0, "on": 1}
-VALUE_HEADINGS = ("value", "level", "state")
-
-_NAME_HEADINGS = ("node", "species", "gene", "protein", "name", "id", "variable", "component")
-
-
-class Entry(NamedTuple):
-    """A name, its value if it has one, and its place if it stands in a file."""
-
-    name: Any
-    value: Any = None
-    line: int | None = None
-    source: str | None = None
-
-    def error(self, cause: str) -> InputError:
-        return InputError(cause, self.source, self.line)
-
-    @contextmanager
-    def named_in_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            raise self.error(error.cause) from None
+from .value_tables import (
+    frame_lines,
+    name_column,
+    note_skipped,
+    note_unused_columns,
+    row_of_names,
+    split_at_header,
+    table_entries,
+    table_lines,
+)
 
 
 def value_entries(
-    given: Any, is_name: IsName, headings: Sequence[str] = VALUE_HEADINGS
+    given: Any, is_name: IsName, headings: Sequence[str] = LEVEL_HEADINGS
 ) -> list[Entry]:
-    """The items of a mapping, of text such as ``a=1, b=0``, or of a table.
+    """Each name that is given a value, with that value as it was written. Raises InputError.
 
-    In a table with a header, the first of `headings` that it has marks the values.
+    In a table with a header, the first of `headings` that it has marks the values. A name whose
+    cell is missing is left out with a notice, and one whose level is "WT" without.
     """
     entries = []
     for part in parts_of(given):
-        if hasattr(part, "items"):
-            entries += [Entry(name, value) for name, value in part.items()]
+        if is_frame(part):
+            entries += _filled(table_entries(frame_lines(part), is_name, headings), headings)
+        elif isinstance(part, Mapping):
+            entries += _mapped(part, headings)
+        elif hasattr(part, "items"):  # A Series, in which any missing cell is one of a table.
+            entries += _filled([Entry(name, value) for name, value in part.items()], headings)
         elif not isinstance(part, str):
             raise InputError(f"expected name=value pairs, not {part!r}")
-        elif "=" not in part or is_table(part, is_name):
-            entries += _placed(part, lambda text: table_entries(text, is_name, headings))
+        elif "=" in part and not is_table(part, is_name):
+            entries += _with_places(part, _pair_entries)
         else:
-            entries += _placed(part, _pair_entries)
+            read = _with_places(
+                part, lambda text: table_entries(table_lines(text, headings), is_name, headings)
+            )
+            entries += _filled(read, headings)
     return entries
 
 
-def name_entries(given: Any, known: Callable[[], set[str]]) -> list[Entry]:
-    """The items of a list, of text such as ``a, b``, or of a table with a column of names.
-
-    `known` gives all names. It is called only for text.
-    """
-    entries = []
-    for part in parts_of(given):
-        if isinstance(part, str) and part in known():
-            entries.append(Entry(part))
-        elif isinstance(part, str):
-            entries += _placed(part, lambda text: _listed_names(text, known()))
-        elif isinstance(part, Iterable):
-            if isinstance(part, Mapping) and part:
-                notify(
-                    f"of {listing(map(str, part), 4)}, the names are used and their values are not"
-                )
-            entries += map(Entry, part)
-        else:
-            raise InputError(f"expected a list of node names, not {part!r}")
+def _mapped(mapping: Mapping[Any, Any], headings: Sequence[str]) -> list[Entry]:
+    """NaN comes from an empty cell. None stays, to be refused, as it may mean "oscillates"."""
+    entries = [Entry(name, value) for name, value in mapping.items()]
+    if any(isinstance(entry.value, float) and is_missing(entry.value) for entry in entries):
+        return _filled(entries, headings)
     return entries
+
+
+def _filled(entries: list[Entry], headings: Sequence[str]) -> list[Entry]:
+    """The entries of a table, without those that give no value."""
+    if missing := [str(entry.name) for entry in entries if is_missing(entry.value)]:
+        notify(f"the table gives no {headings[0]} for {listing(missing, 5)}")
+    are_levels = headings == LEVEL_HEADINGS
+    return [
+        entry
+        for entry in entries
+        if not is_missing(entry.value) and not (are_levels and is_nothing(entry.value))
+    ]
 
 
 def is_table(text: str, is_name: IsName) -> bool:
-    """Whether a line near the top is a header, a row of values, or a name beside a value."""
-    for count, line in enumerate(islice(read_table(text), MOST_TITLE_LINES + 2)):
+    """Whether a text begins as a table does, and so not as pairs or a condition do."""
+    top = _top_lines(text)
+    for place, line in enumerate(top):
         cells = list(filter(None, line.cells))
         are_words = len(cells) > 1 and not re.search("[=&|!]", "".join(cells))
-        is_header = are_words and _name_column(line, is_name) is not None
-        is_row = any(is_name(name) and _is_value(x) for name, x in permutations(cells[:2], 2))
-        is_row_of_values = count > 0 and all(map(_is_value, cells))
+        is_header = are_words and name_column(line, is_name) is not None
+        is_row = any(
+            is_name(name) and is_value(value, is_name) for name, value in permutations(cells[:2], 2)
+        )
+        is_row_of_values = place > 0 and all(is_value(cell, is_name) for cell in cells)
         if is_header or is_row or is_row_of_values:
             return True
-    return False
+    # The row of values below the names may have a label, or a missing cell.
+    names = row_of_names(top, is_name)
+    return names is not None and any(is_value(cell, is_name) for cell in top[names + 1].cells)
 
 
 def has_values(text: str, is_name: IsName) -> bool:
-    """Whether it is a table in which a value follows a name."""
-    rows = (line.cells for line in islice(read_table(text), MOST_TITLE_LINES + 2))
-    pairs = (pair for cells in rows for pair in pairwise(cells))
-    return any(is_name(name) and _is_value(x) and not is_name(x) for name, x in pairs)
+    """Whether a text is a table in which names have values, and so no list of names."""
+    top = _top_lines(text)
+    neighbours = [pair for line in top for pair in pairwise(line.cells)]
+    if (place := row_of_names(top, is_name)) is not None:
+        neighbours += zip(top[place].cells, top[place + 1].cells)
+    return any(is_name(name) and is_value(cell) and not is_name(cell) for name, cell in neighbours)
 
 
-def table_entries(text: str, is_name: IsName, headings: Sequence[str]) -> list[Entry]:
-    """Rows of a name and a value, or a row of names above a row of values."""
-    lines = list(read_table(text))
-    if _is_sideways(lines, is_name):
-        names, values = lines[-2:]
-        _skip(lines[:-2], None)
-        return [
-            Entry(name, _cell(values, column), values.number)
-            for column, name in enumerate(names.cells)
-            if name  # Above the row's label, pandas and R leave the cell empty.
-        ]
-    above, header, rows = _split_at_header(lines, is_name)
-    _skip(above, header)
-    if not rows:
+def _top_lines(text: str) -> list[Line]:
+    """Enough lines for a title, a header and a row. No lines if the text cannot be split."""
+    try:
+        return list(islice(read_table(text), MOST_TITLE_LINES + 2))
+    except InputError:
         return []
-    header = header and _aligned(header, rows[0], is_name)
-    name_column = _name_column(header, is_name) if header else None
-    if name_column is None:
-        first = rows[0].cells
-        columns = sorted(range(len(first)), key=lambda k: (not is_name(first[k]), not first[k]))
-        name_column = columns[0]
-    value_column = _value_column(header, rows, name_column, headings)
-    width = len(header.cells) if header else max(len(row.cells) for row in rows)
-    for row in rows:
-        row.require([name_column, value_column], width, "a name and a value")
-    _note_unused(header, rows, {name_column, value_column})
-    return [Entry(row.cells[name_column], _cell(row, value_column), row.number) for row in rows]
 
 
-def _placed(text: str, read: Callable[[str], list[Entry]]) -> list[Entry]:
-    """Entries and errors get the name of their file. Text of one line needs no line number."""
+def _with_places(text: str, read: Callable[[str], list[Entry]]) -> list[Entry]:
+    """Read a text, and give its entries and errors their file. One line needs no line number."""
     source = text.source if isinstance(text, FileText) else None
     has_lines = source is not None or "\n" in text
     try:
@@ -145,49 +138,71 @@ def _placed(text: str, read: Callable[[str], list[Entry]]) -> list[Entry]:
         raise InputError(error.cause, source, error.line if has_lines else None) from None
     if source and not entries:
         notify(f"{source} has no rows")
-    return [Entry(x.name, x.value, x.line, source) if has_lines else Entry(*x[:2]) for x in entries]
+    return [
+        entry._replace(line=entry.line if has_lines else None, source=source) for entry in entries
+    ]
 
 
 def _pair_entries(text: str) -> list[Entry]:
     entries = []
     for number, line in filled_lines(text):
-        start = ""  # A name such as Cln1,2 goes on after its comma.
+        unfinished = ""  # An item without an = is the beginning of a name such as Cln1,2.
         for item, separator in re.findall("([^,;]*)([,;]|$)", line):
-            name, equals, value = (start + item).rpartition("=")
+            name, equals, value = (unfinished + item).rpartition("=")
             if equals:
                 entries.append(Entry(name.strip().strip('"'), value.strip().strip('"'), number))
-                start = ""
+                unfinished = ""
             elif value.strip():
-                start = value + separator
-        if start:
-            raise InputError(f"expected name=value, but found {start.strip()[:60]!r}", line=number)
+                unfinished = value + separator
+        if unfinished:
+            cause = f"expected name=value, but found {unfinished.strip()[:60]!r}"
+            raise InputError(cause, line=number)
     return entries
 
 
-def _listed_names(text: str, known: set[str]) -> list[Entry]:
-    lines = list(read_table(text, split_at_spaces=False))
+def name_entries(given: Any, known: Callable[[], set[str]]) -> list[Entry]:
+    """Each name that is given, in order. Raises InputError.
+
+    `known` gives all names. That takes time in a large network, so it is called only for text.
+    """
+    entries = []
+    for part in parts_of(given):
+        if isinstance(part, str) and part in known():
+            entries.append(Entry(part))
+        elif isinstance(part, str):
+            entries += _with_places(part, lambda text: _names_in(text, known()))
+        elif is_frame(part):
+            entries += _names_in(part.to_csv(), known())
+        elif isinstance(part, Iterable):
+            if isinstance(part, Mapping) and part:
+                names = listing(map(str, part), 4)
+                notify(f"of {names}, the names are used and their values are not")
+            # numpy has a subclass of its own for text.
+            entries += [Entry(str(name) if isinstance(name, str) else name) for name in part]
+        else:
+            raise InputError(f"expected a list of node names, not {part!r}")
+    return entries
+
+
+def _names_in(text: str, known: set[str]) -> list[Entry]:
+    """The names of a table or a list. Spaces part nothing, as a name may have them."""
+    lines = table_lines(text, split_at_spaces=False)
     if _is_numbered_column(lines, known):
         return [Entry(line.cells[1], None, line.number) for line in lines[1:]]
-    above, header, rows = _split_at_header(lines, known.__contains__)
-    column = _name_column(header, known.__contains__) if header and rows else None
-    if header and column is not None:
-        _skip(above, header)
-        for row in rows:
-            row.require([column], len(header.cells), "a name")
-            if any(
-                _is_value(x) and header.cells[k] for k, x in enumerate(row.cells) if k != column
-            ):
-                raise row.error("expected only names, but this row also has a value")
-        _note_unused(header, rows, {column})
-        return [Entry(row.cells[column], None, row.number) for row in rows]
-    # A name such as Cln1,2 stays whole.
-    whole = sorted((x for x in known if re.search('[,;"]', x)), key=len, reverse=True)
-    item = "|".join([*(rf'{re.escape(x)}(?=\s*(?:[,;"]|$))' for x in whole), r'[^,;"\s][^,;"\t]*'])
-    return [
-        Entry(name.strip(), None, number)
-        for number, line in filled_lines(text)
-        for name in re.findall(item, line)
-    ]
+    title, header, rows = split_at_header(lines, known.__contains__)
+    column = name_column(header, known.__contains__) if header and rows else None
+    if header is None or column is None:
+        return _listed_names(text, known)
+
+    note_skipped(title, header)
+    for row in rows:
+        row.require([column], len(header.cells), "a name")
+        # A value could say which rows count, as in the table of a result.
+        headed = (cell for place, cell in enumerate(row.cells) if header.cells[place])
+        if any(is_value(cell) and cell != row.cells[column] for cell in headed):
+            raise row.error("expected only names, but this row also has a value")
+    note_unused_columns(header, rows, {column})
+    return [Entry(row.cells[column], None, row.number) for row in rows]
 
 
 def _is_numbered_column(lines: Sequence[Line], known: set[str]) -> bool:
@@ -197,107 +212,14 @@ def _is_numbered_column(lines: Sequence[Line], known: set[str]) -> bool:
     return all(line.cells[0].isdigit() and line.cells[0] not in known for line in lines[1:])
 
 
-def _is_value(cell: str) -> bool:
-    return cell.lower() in WORDS_FOR_BITS or NUMBER.fullmatch(cell) is not None
-
-
-def _cell(line: Line, column: int) -> str:
-    """A cell's text, with any decimal comma as a point."""
-    if NUMBER.fullmatch(cell := line.cells[column]):
-        line.value(column)  # Refuses a comma that could mark thousands.
-        return cell.replace(",", ".").replace("−", "-")
-    return cell
-
-
-def _is_sideways(lines: Sequence[Line], is_name: IsName) -> bool:
-    if len(lines) < 2 or len(lines[-2].cells) != len(lines[-1].cells):
-        return False
-    if any(_names_a_node(line, is_name) for line in lines[:-2]):
-        return False
-    pairs = [(name, value) for name, value in zip(lines[-2].cells, lines[-1].cells) if name]
-    if any(_is_value(name) and not is_name(name) for name, _ in pairs):
-        return False
-    return all(is_name(name) for name, _ in pairs) or all(_is_value(x) for _, x in pairs)
-
-
-def _name_column(line: Line, is_name: IsName) -> int | None:
-    """The column of names, if this line is a header by its words."""
-    words = [cell.lower() for cell in line.cells]
-    for heading in _NAME_HEADINGS:
-        for column, word in enumerate(words):
-            if word in (heading, f"{heading}s"):
-                is_row = any(map(is_name, line.cells[: column + 1]))
-                return None if is_row else column
-    return None
-
-
-def _split_at_header(
-    lines: list[Line], is_name: IsName
-) -> tuple[list[Line], Line | None, list[Line]]:
-    """The title, the header if there is one, and the rows."""
-    for count, line in enumerate(lines[: MOST_TITLE_LINES + 1]):
-        if _name_column(line, is_name) is not None:
-            return lines[:count], line, lines[count + 1 :]
-        is_unlabelled = (
-            count == 0 and len(line.cells) == 2 and not line.cells[0]
-        )  # A pandas Series.
-        if _names_a_node(line, is_name) or (any(map(_is_value, line.cells)) and not is_unlabelled):
-            if count and len(lines[count - 1].cells) >= len(line.cells):
-                return lines[: count - 1], lines[count - 1], lines[count:]
-            return lines[:count], None, lines[count:]
-    return [], None, lines
-
-
-def _aligned(header: Line, row: Line, is_name: IsName) -> Line:
-    """R's write.table gives each row a label, and the header no cell above those."""
-    is_short = len(row.cells) == len(header.cells) + 1
-    if is_short and row.cells[0].isdigit() and not is_name(row.cells[0]):
-        return header._replace(cells=["", *header.cells])
-    return header
-
-
-def _names_a_node(line: Line, is_name: IsName) -> bool:
-    """Whether a cell is a name, or has one in a pair or a condition."""
-    words = (word.strip() for cell in line.cells for word in (cell, *re.split("[=&|!]", cell)))
-    return any(map(is_name, words))
-
-
-def _skip(title: Sequence[Line], header: Line | None) -> None:
-    """Say what was skipped, unless it is plainly a header or one's title."""
-    is_plain = (
-        header is None or not header.cells[0] or _name_column(header, lambda _: False) is not None
-    )
-    for line in title:
-        if len(line.cells) > 1 or header is None:
-            notify(f"line {line.number} ({listing(line.cells, 4)}) was read as a title")
-    if header and not is_plain:
-        notify(f"line {header.number} ({listing(header.cells, 4)}) was read as a header")
-
-
-def _value_column(
-    header: Line | None, rows: Sequence[Line], name_column: int, headings: Sequence[str]
-) -> int:
-    """The column with a heading for values, or else the only one that has values."""
-    words = [cell.lower().removesuffix("s") for cell in header.cells] if header else []
-    for heading in (*headings, "value"):
-        if heading in words:
-            return words.index(heading)
-    filled = {k for row in rows for k, cell in enumerate(row.cells) if cell} - {name_column}
-    if header and len(filled) > 1 and not header.cells[0]:  # The labels of the rows.
-        filled.discard(0)
-    if header and len(filled) > 1:
-        filled = {k for k in filled if k < len(header.cells)}
-    valued = {k for row in rows for k, x in enumerate(row.cells) if k in filled and _is_value(x)}
-    if len(valued) > 1:
-        raise (header or rows[0]).error(
-            f"several columns have values; head the one that is meant {headings[0]!r}, "
-            "and put any decimal comma in quotes"
-        )
-    return min(valued or filled or {name_column + 1})
-
-
-def _note_unused(header: Line | None, rows: Sequence[Line], used: set[int]) -> None:
-    filled = {k for row in rows for k, cell in enumerate(row.cells) if cell}
-    titles = [header.cells[k] if header else f"number {k + 1}" for k in sorted(filled - used)]
-    if titles := list(filter(None, titles)):
-        notify(f"these columns of the table are not used: {listing(titles)}")
+def _listed_names(text: str, known: set[str]) -> list[Entry]:
+    """Split a list at its separators, except within a known name such as Cln1,2."""
+    with_separators = [name for name in known if re.search('[,;"]', name)]
+    with_separators.sort(key=len, reverse=True)
+    whole_names = [rf'{re.escape(name)}(?=\s*(?:[,;"]|$))' for name in with_separators]
+    item = "|".join([*whole_names, r'[^,;"\s][^,;"\t]*'])
+    return [
+        Entry(name.strip(), None, number)
+        for number, line in filled_lines(text)
+        for name in re.findall(item, line)
+    ]

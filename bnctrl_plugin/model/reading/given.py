@@ -7,9 +7,11 @@ several values of one option, or a Python container.
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterable, Iterator, Sequence, Sized
 from contextlib import contextmanager
-from typing import Any
+from numbers import Integral
+from typing import Any, NamedTuple
 
 from ...errors import InputError
 from .files import PathLike, clean, decode, display_name, parse_json, read_bytes
@@ -56,6 +58,26 @@ class ProvedNames(tuple[str, ...]):
         proved = cls(names)
         proved.proof = proof
         return proved
+
+
+class Entry(NamedTuple):
+    """A name that was given, its value if it has one, and its place if it stands in a file."""
+
+    name: Any
+    value: Any = None
+    line: int | None = None
+    source: str | None = None
+
+    def error(self, cause: str) -> InputError:
+        return InputError(cause, self.source, self.line)
+
+    @contextmanager
+    def named_in_errors(self) -> Iterator[None]:
+        """Give any InputError this entry's place."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(error.cause) from None
 
 
 def parts_of(given: object) -> Sequence[Any]:
@@ -110,6 +132,28 @@ def file_content(path: PathLike) -> Any:
         cause = "this is a whole result, which only a command's option takes; give its entry"
         raise InputError(cause, os.fspath(path))
     return content
+
+
+def with_file_read(given: Any) -> Any:
+    """An argument from Python, with a path or ``"@file"`` as that file's content.
+
+    A node's name may begin with @ too, so the text must name a file that exists, or end like one.
+    """
+    if isinstance(given, os.PathLike):
+        return file_content(given)
+    if isinstance(given, FileText) or not isinstance(given, str) or not given.startswith("@"):
+        return given
+    path = given[1:]
+    is_file = os.path.isfile(path) or re.fullmatch(r"[^=\n]*\.[A-Za-z]{2,4}", path)
+    return file_content(path) if is_file else given
+
+
+def as_plain_list(given: Any) -> Any:
+    """An array, an Index, or a Series that only numbers its rows, as a list. Else it is kept."""
+    if not hasattr(given, "tolist") or not hasattr(given, "__len__") or isinstance(given, str):
+        return given
+    labels = given.index if hasattr(given, "items") and hasattr(given, "index") else ()
+    return given.tolist() if all(isinstance(label, Integral) for label in labels) else given
 
 
 @contextmanager

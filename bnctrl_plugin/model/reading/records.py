@@ -1,72 +1,90 @@
-"""Tables with a name and a few headed columns in each row, such as drugs or scenarios.
+"""What the columns of a table of scenarios or actions mean. Each row becomes a *record*.
 
-They come as a file that a spreadsheet saved, as its text, or as a dict, a list or a DataFrame.
+A record has a name, and cells under the columns of its `TableKind`. The levels of genes, which are
+a scenario's mutant or an action's holds, may stand in any of these forms, which add up::
+
+    scenario,mutant            In one cell.
+    p1,"KRAS=1, TP53=0"
+
+    scenario,KRAS,TP53         A column for each gene. The table may also be turned, with a row
+    p1,1,0                     for each gene and a column for each scenario.
+
+    scenario,gene,status       A row for each gene. A flag such as `knockout` may stand in the
+    p1,KRAS,OE                 place of the level.
+
+    scenario,knockouts,OE      A list of genes for each direction.
+    p1,TP53,KRAS
+
+Every column is accounted for. It is used; or it is named in a notice; or, if it could have been
+meant to change a record, the table is refused. So no row is taken for the wild type because its
+mutations stood where they were not looked for.
 """
 
 from __future__ import annotations
 
-import csv
 import difflib
-import io
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import islice
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ...errors import InputError, listing, notify
+from .cells import (
+    LEVEL_HEADINGS,
+    SUBJECT_HEADINGS,
+    Direction,
+    direction_of,
+    heading_word,
+    is_flag,
+    is_flagged,
+    is_missing,
+    is_nothing,
+    is_value,
+)
 from .files import clean
-from .given import FileText, file_text, parts_of
-from .tables import MOST_TITLE_LINES
+from .given import FileText, Several, file_content, is_left_out, role_in_errors
+from .sheets import LABELS, Sheet, SheetRow, TableKind
+from .tables import Dialect
 
-_MISSING = ("", "NA", "NaN", "nan", "N/A", "#N/A", "<NA>", "None")
-# From this likeness to a heading that we know, an unknown one is taken for a slip.
+# From this likeness to a heading that is known, an unknown one is taken for a slip.
 _SLIP = 0.8
-
-
-class Layout(NamedTuple):
-    """A kind of table.
-
-    Attributes
-    ----------
-    role
-        Its argument, for errors.
-    headings
-        Each column, with the other words that may head it. The first names the rows.
-    main
-        The column that a dict fills if it gives a name only one value.
-    has_only_main_values
-        Whether no other column has name=value pairs, so that those need no quotes.
-    """
-
-    role: str
-    headings: Mapping[str, Sequence[str]]
-    main: str
-    has_only_main_values: bool = False
-
-    @property
-    def key(self) -> str:
-        return next(iter(self.headings))
-
-    def column_of(self, heading: object) -> str | None:
-        word = str(heading).strip().lower().lstrip("#- ")
-        for column, others in self.headings.items():
-            if word.removesuffix("s") in [x.removesuffix("s") for x in (column, *others)]:
-                return column
-        return None
+# The headings of a column with the level of its row's gene.
+_LEVEL_HEADINGS = (
+    *LEVEL_HEADINGS,
+    *("status", "effect", "mode", "type", "direction", "change", "alteration", "perturbation"),
+)
+# A column with one of these words in its heading only remarks on its row, whatever it names.
+_REMARKS = {
+    *("note", "comment", "description", "reference", "source", "citation", "evidence", "pmid"),
+    *("doi", "observed", "outcome", "phenotype", "expected", "predicted", "result"),
+}
 
 
 class Record(NamedTuple):
-    """One row: its name, its other cells that are filled, and where it stands."""
+    """One row of a table.
+
+    Attributes
+    ----------
+    cells
+        Those that are not missing, by their columns. The main cell may have `Several` parts.
+    place, source
+        Its line or row, and its file if it has one.
+    is_one_gene
+        Whether its table has a row for each gene, so that a name comes on several rows.
+    """
 
     name: str
     cells: dict[str, Any]
     place: str
-    source: str | None = None
+    source: str | None
+    dialect: Dialect
+    is_one_gene: bool
 
     @contextmanager
     def named_in_errors(self) -> Iterator[None]:
+        """Give any InputError this record's place and name. One in another file keeps its own."""
         try:
             yield
         except InputError as error:
@@ -75,177 +93,386 @@ class Record(NamedTuple):
             raise InputError(f"{where} ({self.name}): {cause}") from None
 
 
-def read_records(given: Any, layout: Layout) -> list[Record]:
-    """Raises InputError if there is no row."""
-    records = [record for part in parts_of(given) for record in _records(part, layout)]
+@dataclass
+class _Columns:
+    """The use of each heading of a sheet.
+
+    Attributes
+    ----------
+    key
+        The heading of the names. Without one, the rows are numbered.
+    own
+        The column of the table's kind that each of these headings stands for.
+    genes
+        The headings that are genes.
+    gene, level
+        In a table with a row for each gene: the headings of the genes, and of their levels.
+    directions
+        The headings that are directions. They head flags if there is a `gene`, and else genes.
+    """
+
+    key: Any = None
+    own: dict[Any, str] = field(default_factory=dict)
+    genes: list[str] = field(default_factory=list)
+    gene: Any = None
+    level: Any = None
+    directions: dict[Any, Direction] = field(default_factory=dict)
+
+    def used(self) -> list[Any]:
+        """The headings of all that is used, apart from the names."""
+        single = [heading for heading in (self.gene, self.level) if heading is not None]
+        return [*self.own, *self.genes, *single, *self.directions]
+
+
+def records_of(sheet: Sheet, kind: TableKind, names: Collection[str]) -> list[Record]:
+    """The records of a sheet. `names` has all that a gene may be called. Raises InputError."""
+    try:
+        with role_in_errors(kind.role):
+            if _is_turned(sheet, kind, names):
+                sheet = _turned(sheet, kind)
+            columns = _columns_of(sheet, kind, names)
+            _account_for_the_rest(sheet, kind, names, columns)
+    except InputError as error:
+        error.source = sheet.source
+        raise
+
+    records = []
+    for number, row in enumerate(sheet.rows, 1):
+        place = row.place if sheet.source else f"{kind.role}, {row.place}"
+        name = number if columns.key is None else row.cells.get(columns.key)
+        # A row may be called NA, so only an empty cell, or None or NaN, is no name.
+        text = "" if not isinstance(name, str) and is_missing(name) else clean(str(name)).strip()
+        record = Record(text, {}, place, sheet.source, sheet.dialect, columns.gene is not None)
+        with record.named_in_errors():
+            record.cells.update(_cells_of(row, sheet.source, kind, names, columns))
+        if record.name:
+            records.append(record)
+        elif record.cells:
+            where = ", ".join(filter(None, [sheet.source, place]))
+            raise InputError(f"{where}: the cell {kind.key!r} is empty")
     if not records:
-        source = given.source if isinstance(given, FileText) else None
-        source = os.fspath(given) if isinstance(given, os.PathLike) else source
-        raise InputError(f"{layout.role}: the table has no rows", source)
+        raise InputError(f"{kind.role}: the table has no rows", sheet.source)
     return records
 
 
-def pairs_in(cell: Any) -> Any:
-    """In a cell, people also part values by spaces or signs: ``a=0 b=1``, ``a=0 + b=1``."""
-    if not isinstance(cell, str):
+def beside_table(path: str, source: str | None) -> str:
+    """A file that a cell names is looked for beside the table, and then from the working folder."""
+    beside = os.path.join(os.path.dirname(source or ""), path)
+    return beside if os.path.exists(beside) or not os.path.exists(path) else path
+
+
+def levels_in(cell: Any, saved_names: Collection[str] = ()) -> Any:
+    """A cell as the readers of states take it. "none" gives no levels.
+
+    In a cell, people also write ``a=0 b=1``, ``a=0 + b=1`` and ``a KO``, which become plain pairs.
+    A cell with a saved name stays as it is, since "AKT KO" may be one.
+    """
+    if not isinstance(cell, str) or isinstance(cell, FileText):
+        return {} if is_left_out(cell) else cell
+    if cell in saved_names or any(item.strip() in saved_names for item in cell.split(",")):
         return cell
-    return re.sub(r"(=\s*\d+(?:\.\.\d+)?)(?:\s*[+&]\s*|\s+)(?=[^\s,;])", r"\1,", cell)
+    if is_nothing(cell):
+        return {}
+    cell = re.sub(r"(?<=[^\s=,;])\s+(KO|OE)(?=\s*(?:[,;+&]|$))", r"=\1", cell)
+    return re.sub(r"(=\s*(?:\d+(?:\.\.\d+)?|KO|OE))(?:\s*[+&]\s*|\s+)(?=[^\s,;])", r"\1,", cell)
 
 
-def _records(given: Any, layout: Layout) -> Iterator[Record]:
-    is_text = isinstance(given, FileText) or (isinstance(given, str) and "\n" in given)
-    if not is_text and isinstance(given, str | os.PathLike):
-        given, is_text = file_text(given), True
-    source = given.source if isinstance(given, FileText) else None
-    rows: Sequence[tuple[str, Mapping[Any, Any]]]
-    try:
-        if is_text:
-            rows = list(_text_rows(given.whole if source else clean(given), layout))
-        else:
-            rows = [(f"row {k}", x) for k, x in enumerate(_object_rows(given, layout), 1)]
-        columns = _columns(dict.fromkeys(x for _, row in rows for x in row), layout)
-    except InputError as error:
-        raise InputError(f"{layout.role}: {error.cause}", source, error.line) from None
-    for place, row in rows:
-        place = place if source else f"{layout.role}, {place}"
-        named = ((columns[heading], cell) for heading, cell in row.items() if heading in columns)
-        cells = {x: cell for x, cell in named if _is_filled(cell, is_name=x == layout.key)}
-        if layout.key in cells:
-            yield Record(clean(str(cells.pop(layout.key))).strip(), cells, place, source)
-        elif cells:
-            where = ", ".join(filter(None, [source, place]))
-            raise InputError(f"{where}: the cell {layout.key!r} is empty")
+def _filled(sheet: Sheet, heading: Any, names: Collection[str]) -> list[Any]:
+    """The cells of a column that say something."""
+    cells = (cell for cell in sheet.column(heading) if not is_missing(cell, names.__contains__))
+    return [cell for cell in cells if not is_nothing(cell, names.__contains__)]
 
 
-def _is_filled(cell: object, is_name: bool) -> bool:
-    if isinstance(cell, str):
-        return bool(cell.strip()) and (is_name or cell.strip() not in _MISSING)
-    return str(cell) not in _MISSING if not isinstance(cell, Iterable) else True
+def _are_levels(cells: Sequence[Any]) -> bool:
+    """Whether there are cells, and each could be a level. A longer number is a bit string."""
+    return bool(cells) and all(
+        is_value(cell) and not re.fullmatch(r"\d{2,}", str(cell)) for cell in cells
+    )
 
 
-def _columns(headings: Iterable[object], layout: Layout) -> dict[object, str]:
-    """The column that each heading stands for. The column's own word goes before any other."""
-    columns: dict[object, str] = {}
-    unused = []
-    for heading in sorted(headings, key=lambda x: str(x).strip().lower() not in layout.headings):
-        column = layout.column_of(heading)
-        if column == layout.key and column in columns.values():
-            column = None  # A second column of names, such as the trade names of drugs.
-        elif column in columns.values():
+def _is_turned(sheet: Sheet, kind: TableKind, names: Collection[str]) -> bool:
+    """Whether the first column has genes, and all the others are headed by names of the user's."""
+    headings = _telling_headings(sheet)
+    if len(headings) < 2:
+        return False
+    first, *others = headings
+    if first != LABELS and heading_word(first) not in kind.gene_headings:
+        return False
+    for heading in others:
+        is_known = heading in names or kind.column_of(heading) or direction_of(heading)
+        if is_known or heading_word(heading) in (*_LEVEL_HEADINGS, *SUBJECT_HEADINGS):
+            return False
+    cells = [cell for heading in others for cell in _filled(sheet, heading, names)]
+    has_genes = any(isinstance(cell, str) and cell in names for cell in sheet.column(first))
+    return has_genes and _are_levels(cells)
+
+
+def _turned(sheet: Sheet, kind: TableKind) -> Sheet:
+    """The sheet with a row for each cell: the name of its column, its gene and its level."""
+    first, *others = _telling_headings(sheet)
+    rows = []
+    for name in others:
+        for place, cells in sheet.rows:
+            level = cells.get(name)
+            gene = None if is_missing(level) else cells.get(first)
+            rows.append(SheetRow(place, {kind.key: name, "gene": gene, "level": level}))
+    return sheet._replace(rows=rows)
+
+
+def _telling_headings(sheet: Sheet) -> list[Any]:
+    return [heading for heading in sheet.headings if not _has_row_numbers(sheet, heading)]
+
+
+def _has_row_numbers(sheet: Sheet, heading: Any) -> bool:
+    """Whether a column only counts the rows, as the default labels of pandas and R do."""
+    return heading == LABELS and all(str(cell).isdigit() for cell in sheet.column(heading))
+
+
+def _columns_of(sheet: Sheet, kind: TableKind, names: Collection[str]) -> _Columns:
+    """Decide what each heading is for. One that is left out of the answer is not used."""
+    columns = _Columns()
+    # The column's own word goes before its synonyms, so that it is the one that is used.
+    for heading in sorted(sheet.headings, key=lambda word: str(word).lower() not in kind.headings):
+        column = kind.column_of(heading)
+        if column == kind.key:  # A second column of names, such as trade names, is not used.
+            columns.key = heading if columns.key is None else columns.key
+        elif heading in names and (not column or _are_levels(_filled(sheet, heading, names))):
+            columns.genes.append(heading)  # A gene may be called "Start", as a column is.
+        elif column:
+            columns.own[heading] = column
+        elif direction := direction_of(heading):
+            columns.directions[heading] = direction
+    _find_gene_and_level(sheet, kind, names, columns)
+
+    # Of two that give the levels, such as "mutant" and "genotype", neither can be left out.
+    seen = set()
+    for column in columns.own.values():
+        if column in seen:
             raise InputError(f"two columns give the {column}")
-        elif not column and (meant := _likely_meant(heading, layout)):
-            raise InputError(f"there is no column {heading!r}; did you mean {meant!r}?")
-        if column:
-            columns[heading] = column
-        else:
-            unused.append(str(heading))
-    if unused:
-        notify(f"{layout.role}: these columns are not used: {listing(unused)}")
+        seen.add(column)
+    if columns.key is None:
+        columns.key = _stand_in_key(sheet, columns)
+    has_own_names = columns.key is not None and not _has_row_numbers(sheet, columns.key)
+    if columns.gene is not None and not has_own_names:
+        raise InputError(f"a table with a row for each gene needs the column {kind.key!r} too")
     return columns
 
 
-def _likely_meant(heading: object, layout: Layout) -> str | None:
-    near = difflib.get_close_matches(str(heading).lower(), layout.headings, 1, _SLIP)
-    return near[0] if near else None
-
-
-def _object_rows(given: Any, layout: Layout) -> Iterator[Mapping[Any, Any]]:
-    if hasattr(given, "columns"):  # A DataFrame, whose index may hold the names.
-        has_names = layout.key in map(layout.column_of, given.columns)
-        for label, row in zip(given.index, given.to_dict("records")):
-            yield row if has_names else {layout.key: label, **row}
-    elif hasattr(given, "items"):
-        yield from _dict_rows(dict(given.items()), layout)
-    elif isinstance(given, Iterable):
-        yield from (row if isinstance(row, Mapping) else {layout.key: row} for row in given)
-    else:
-        raise InputError(f"expected a file, a dict or a DataFrame, not {given!r:.60}")
-
-
-def _dict_rows(given: dict[Any, Any], layout: Layout) -> Iterator[Mapping[Any, Any]]:
-    """A dict has a list for each column, or else an entry for each row."""
-    has_lists = all(isinstance(x, list | tuple) for x in given.values())
-    if has_lists and layout.key in map(layout.column_of, given):
-        if len(set(map(len, given.values()))) > 1:
-            raise InputError("the columns differ in length")
-        yield from (dict(zip(given, row)) for row in zip(*given.values()))
+def _find_gene_and_level(
+    sheet: Sheet, kind: TableKind, names: Collection[str], columns: _Columns
+) -> None:
+    """Fill in `gene` and `level`, if the sheet has a row for each gene."""
+    free = [heading for heading in sheet.headings if heading not in columns.used()]
+    gene = next((heading for heading in free if heading_word(heading) in kind.gene_headings), None)
+    if gene is None:
         return
-    for name, value in given.items():
-        is_row = isinstance(value, Mapping) and any(x in layout.headings for x in value)
-        is_empty = isinstance(value, Mapping) and not value
-        yield {layout.key: name, **(value if is_row or is_empty else {layout.main: value})}
+    # A heading such as "effect" or "mutation" has pairs in one table, and levels in another.
+    main = [heading for heading, column in columns.own.items() if column == kind.main]
+    headed = [heading for heading in free if heading_word(heading) in _LEVEL_HEADINGS]
+    with_levels = [
+        heading
+        for heading in (*headed, *main)
+        if any(map(is_value, _filled(sheet, heading, names)))
+    ]
+    has_flags = any(
+        is_flag(cell) for heading in columns.directions for cell in _filled(sheet, heading, names)
+    )
+    if main and not with_levels and not has_flags:
+        return  # The main column has the levels, so this one may only repeat its genes.
+    if not (with_levels or headed or has_flags):
+        raise InputError(
+            f"the column {gene!r} names genes, but none gives their levels; "
+            "add the column 'value', with 0 or KO for a knock-out"
+        )
+    columns.gene = gene
+    columns.level = next(iter(with_levels or ([] if has_flags else headed)), None)
+    columns.own.pop(columns.level, None)
 
 
-def _text_rows(text: str, layout: Layout) -> Iterator[tuple[str, dict[str, str]]]:
-    header, lines = _header(text, layout)
-    for number, cells in lines:
-        if len(cells) == len(header) + 1 and cells[0].isdigit() and header[0]:
-            cells = cells[1:]  # R's write.table numbers the rows, with no heading above.
-        cells = _rejoined(header, cells, layout)
-        unheaded = [x for k, x in enumerate(cells) if x and k and not any(header[k : k + 1])]
-        if unheaded:
-            cause = f"{unheaded[0][:40]!r} is under no heading; a cell with commas needs quotes"
-            raise InputError(cause, line=number)
-        yield f"line {number}", {heading: x for heading, x in zip(header, cells) if heading}
+def _stand_in_key(sheet: Sheet, columns: _Columns) -> Any:
+    """The heading that names the rows where none says so, or None if there is none."""
+    used = columns.used()
+    headings = _telling_headings(sheet)
+    if LABELS in headings:
+        return LABELS
+    for heading in headings:
+        if heading not in used and heading_word(heading) in (*SUBJECT_HEADINGS, "id"):
+            return heading
+    # Any other first column will do, unless it looks like that of a gene.
+    if headings and headings[0] not in used:
+        cells = sheet.column(headings[0])
+        if not any(is_missing(cell) or is_flag(cell) or "=" in str(cell) for cell in cells):
+            return headings[0]
+    return LABELS if LABELS in sheet.headings else None
 
 
-def _rejoined(header: Sequence[str], cells: list[str], layout: Layout) -> list[str]:
-    """Values that were typed without quotes, where only one column can have them."""
-    columns = list(map(layout.column_of, header))
-    if not layout.has_only_main_values or layout.main not in columns:
-        return cells
-    start = end = columns.index(layout.main)
-    while end < len(cells) and "=" in cells[end]:
-        end += 1
-    if end - start < 2 or (len(cells) <= len(header) and not columns[start + 1]):
-        return cells
-    return [*cells[:start], ",".join(cells[start:end]), *cells[end:]]
+def _account_for_the_rest(
+    sheet: Sheet, kind: TableKind, names: Collection[str], columns: _Columns
+) -> None:
+    """Name the columns that are not used. Raises InputError if one may have been meant to be."""
+    used = columns.used()
+    if columns.key not in (None, LABELS) and not kind.column_of(columns.key):
+        _refuse_slip(columns.key, kind)
+    unused = [heading for heading in sheet.headings if heading not in (*used, columns.key, LABELS)]
+    without_levels = []
+    for heading in unused:
+        is_other_name = kind.column_of(heading) or heading_word(heading) in SUBJECT_HEADINGS
+        if is_other_name or not _REMARKS.isdisjoint(map(heading_word, _words_in(heading))):
+            continue
+        _refuse_slip(heading, kind)
+        _refuse_named_genes(sheet, heading, kind, names, columns)
+        if _looks_like_a_gene(sheet, heading, names, columns):
+            without_levels.append(str(heading))
+    if without_levels:
+        near = difflib.get_close_matches(without_levels[0], set(names) - set(used), 1)
+        hint = f"; did you mean {near[0]!r}?" if near else "."
+        raise InputError(
+            f"these columns have levels, but are no node of the model: {listing(without_levels)}"
+            f"{hint} Remove them, or put the word 'note' into their headings"
+        )
+    filled = [str(heading) for heading in unused if _filled(sheet, heading, names)]
+    if filled and not used and kind.needs_more_than_names:
+        raise InputError(
+            f"only the names of its rows would be used, and not {listing(filled)}. Its columns "
+            f"may be {', '.join(kind.headings)}; one for each gene; or gene and value"
+        )
+    if unused:
+        notify(f"{kind.role}: these columns are not used: {listing(map(str, unused))}")
 
 
-def _header(text: str, layout: Layout) -> tuple[list[str], Iterator[tuple[int, list[str]]]]:
-    """The headings, and the lines below. The delimiter is the one that shows most headings."""
-    found = []
-    for delimiter in ",;\t|":
-        lines = _lines(text, delimiter)
-        for skipped, (number, cells) in enumerate(islice(lines, MOST_TITLE_LINES + 1)):
-            columns = set(map(layout.column_of, cells)) - {None}
-            if columns and not cells[0] and layout.key not in columns:
-                cells[0] = layout.key  # pandas gives an index no heading.
-            if layout.key in map(layout.column_of, cells):
-                found.append((len(columns), -skipped, number, cells, lines))
-                break
-    if not found:
-        raise InputError(f"expected a header with the columns {', '.join(layout.headings)}", line=1)
-    *_, number, header, lines = max(found, key=lambda x: x[:2])
-    if any(
-        "=" in x and not x.lower().startswith(("sep=", "#")) for x in text.split("\n")[: number - 1]
-    ):
-        notify(f"{layout.role}: all above line {number} was read as a title")
-    if twice := [x for x in header if x and header.count(x) > 1]:
-        raise InputError(f"two columns are headed {twice[0]!r}", line=number)
-    return header, (line for line in lines if not _is_comment(*line, layout))
+def _words_in(heading: object) -> list[str]:
+    return re.split(r"[-_.\s]+", str(heading))
 
 
-def _is_comment(number: int, cells: Sequence[str], layout: Layout) -> bool:
-    """A name such as #2 is none."""
-    is_comment = re.match(r"```|#(?!\d)", cells[0]) is not None
-    if is_comment and len(cells) > 1:
-        notify(f"{layout.role}: line {number} starts with #, and so is left out")
-    return is_comment
+def _refuse_slip(heading: object, kind: TableKind) -> None:
+    near = difflib.get_close_matches(str(heading).lower(), kind.headings, 1, _SLIP)
+    if near:
+        raise InputError(f"there is no column {heading!r}; did you mean {near[0]!r}?")
 
 
-def _lines(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """The rows that hold something, each with the line on which it starts."""
-    text = text.replace("\u200b", "")
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    number = 1
-    try:
-        for row in reader:
-            cells = [cell.strip() for cell in row]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
-                yield number, cells
-            number = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"cannot split the line into cells: {error}", line=number) from None
+def _refuse_named_genes(
+    sheet: Sheet, heading: Any, kind: TableKind, names: Collection[str], columns: _Columns
+) -> None:
+    """Raise InputError if a cell of an unused column has genes or a direction of its own."""
+    has_main = kind.main in columns.own.values()
+    for row in sheet.rows:
+        cell = row.cells.get(heading)
+        if not isinstance(cell, str) or is_missing(cell, names.__contains__):
+            continue
+        items = _items_in(cell)
+        lists_genes = all(re.split("[<>]?=", item)[0] in names for item in items)
+        # A column may only repeat what its row says elsewhere, as a drug's target beside its holds.
+        is_new = lists_genes and not set(items) <= _said_in(row, columns)
+        if is_new or (direction_of(cell) and not has_main):
+            raise InputError(
+                f"the column {heading!r} would not be used, yet has {cell[:40]!r} on {row.place}. "
+                f"Head it {kind.main!r} if that is meant, or put the word 'note' into its heading"
+            )
+
+
+def _items_in(cell: object) -> list[str]:
+    """The genes or the pairs that a cell lists, without spaces around them or their =."""
+    text = re.sub(r"\s*([<>]?=)\s*", r"\1", str(levels_in(cell)))
+    return [item.strip(" !()") for item in re.split("[,;+&|]", text) if item.strip()]
+
+
+def _said_in(row: SheetRow, columns: _Columns) -> set[str]:
+    """Each gene that the used cells of a row name: bare, and as a pair if it has a level."""
+    items = [f"{gene}={row.cells[gene]}" for gene in columns.genes if gene in row.cells]
+    for heading in (columns.key, *columns.used()):
+        cell = row.cells.get(heading)
+        if isinstance(cell, Mapping):
+            items += [f"{gene}={level}" for gene, level in cell.items()]
+        else:
+            items += _items_in(cell)
+    return {*items, *(re.split("[<>]?=", item)[0] for item in items)}
+
+
+def _looks_like_a_gene(
+    sheet: Sheet, heading: Any, names: Collection[str], columns: _Columns
+) -> bool:
+    """Whether an unused column has levels, and stands among genes or is named much like one."""
+    cells = _filled(sheet, heading, names)
+    if not _are_levels(cells):
+        return False
+    if columns.genes and all(is_flag(cell) or direction_of(cell) for cell in cells):
+        return True
+    folded = {name.casefold() for name in names}
+    if not folded.isdisjoint(word.casefold() for word in _words_in(heading)):
+        return True
+    return bool(difflib.get_close_matches(str(heading).casefold(), folded, 1, _SLIP))
+
+
+def _cells_of(
+    row: SheetRow, source: str | None, kind: TableKind, names: Collection[str], columns: _Columns
+) -> dict[str, Any]:
+    """The cells of a record. The levels in all their forms are the parts of its main cell."""
+    cells = {}
+    for heading, column in columns.own.items():
+        cell = row.cells.get(heading)
+        if is_missing(cell, names.__contains__):
+            continue
+        is_file = isinstance(cell, str) and cell.startswith("@") and cell not in names
+        if is_file and column not in kind.paths:
+            cell = file_content(beside_table(str(cell)[1:], source))
+        cells[column] = cell
+    # "WT" gives no level, but still says that the row has its own, and not the default.
+    pairs = _genes_with_levels(row, names, columns)
+    levels = [{} if is_nothing(level) else {gene: level} for gene, level in pairs]
+    if levels:
+        main = [cells[kind.main]] if kind.main in cells else []
+        cells[kind.main] = Several([*main, *levels])
+    return cells
+
+
+def _genes_with_levels(
+    row: SheetRow, names: Collection[str], columns: _Columns
+) -> Iterator[tuple[str, Any]]:
+    """Each gene of a row with its level, from all columns but the main one."""
+    for gene in columns.genes:
+        if not is_missing(level := row.cells.get(gene)):
+            yield gene, _with_decimal_point(level)
+    if columns.gene is None:
+        for heading, direction in columns.directions.items():
+            cell = row.cells.get(heading)
+            if is_nothing(cell, names.__contains__):
+                yield "", cell
+            for gene in _genes_in(cell, names):
+                yield gene, direction.value
+        return
+
+    genes = _genes_in(row.cells.get(columns.gene), names)
+    levels: list[Any] = [
+        direction.value
+        for heading, direction in columns.directions.items()
+        if is_flagged(row.cells.get(heading), str(heading))
+    ]
+    if columns.level is not None and not is_missing(level := row.cells.get(columns.level)):
+        levels.append(_with_decimal_point(level))
+    if not genes and any(not is_nothing(level) for level in levels):
+        raise InputError(f"it has a level, but no gene under {columns.gene!r}")
+    if genes and not levels and not columns.directions and not row.cells.get(columns.level):
+        raise InputError(f"{genes[0]} has no level; write NA if it is not changed")
+    if is_nothing(row.cells.get(columns.gene), names.__contains__):
+        yield "", "none"
+    for gene in genes:
+        for level in levels:
+            yield gene, level
+
+
+def _genes_in(cell: Any, names: Collection[str]) -> list[str]:
+    """The genes that a cell lists. Spaces and signs part them only outside of known names."""
+    if is_missing(cell, names.__contains__) or is_nothing(cell, names.__contains__):
+        return []
+    if isinstance(cell, Iterable) and not isinstance(cell, str):
+        return list(map(str, cell))
+    genes = [str(cell).strip()]
+    for separator in ("[,;]", r"[+&|/\s]"):
+        split = ([gene] if gene in names else re.split(separator, gene) for gene in genes)
+        genes = [gene.strip() for parts in split for gene in parts if gene.strip()]
+    return genes
+
+
+def _with_decimal_point(level: Any) -> Any:
+    """A spreadsheet may write the level 1 as 1,0."""
+    return re.sub(r"^(\d+),(0{1,2})$", r"\1.\2", level) if isinstance(level, str) else level

@@ -8,10 +8,12 @@ Delimiter
 
     1. The one that a line such as ``sep=;`` declares, as Excel does.
     2. The one under which a line near the top shows the most headings that the caller knows, if
-       it shows at least two. Only so can it be ``|``, which also means "or" in a condition.
+       it shows at least two.
     3. ``|``, if every line starts with one, as in Markdown.
-    4. The commonest of semicolon, tab and comma, if half of the lines have it.
-    5. Spaces, or for some callers the comma.
+    4. The commonest of semicolon, tab and comma, if half of the lines have it. A ``|`` is not
+       counted, as it also means "or" in a condition.
+    5. The one under which a line near the top shows any heading.
+    6. Spaces, or for some callers the comma.
 Quotes
     As in CSV. A quoted cell may hold the delimiter, a ``#`` and line breaks.
 Comments
@@ -58,7 +60,7 @@ _SAMPLED_LINES = 20
 
 _QUOTED = r'"[^"]*"'
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.?)', re.IGNORECASE)
-_MARKDOWN_FENCE_OR_RULE = re.compile(r"\s*```|[\s|]*:?---[-:\s]*\|[-:|\s]*$")
+_MARKDOWN_FENCE_OR_RULE = re.compile(r"\s*```|(?=.*\|)(?=.*--)[-:|\s]*$")
 _CONTENT = re.compile(r'[^\s,;"]')
 
 # The column that a heading stands for, or None. Synonyms give the same column.
@@ -157,7 +159,7 @@ def read_table(
         line = _without_comment(whole_line, delimiter if has_free_text else None)
         if _is_blank(line):
             if has_free_text and is_below_header and _is_disabled_row(whole_line, delimiter):
-                notify(f"line {number} of the table starts with #, and so is left out")
+                notify(f"line {number} starts with #, and so is left out of the table")
             continue
         try:
             cells = _cells(line, delimiter, (following for _, following in lines))
@@ -270,15 +272,15 @@ def _as_headers(number: int, line: str, column_of: ColumnOf) -> Iterator[_Header
             cells = _cells(line, delimiter)
         except csv.Error:
             continue
-        headings = len(set(map(column_of, cells)) - {None})
+        known = list(filter(None, map(column_of, cells)))
         # A few known words in a long line make a sentence, and no header.
-        is_sentence = delimiter == " " and '"' not in line and 2 * headings <= len(cells)
-        if headings and not is_sentence:
-            yield _Header(number, delimiter, headings, len(cells))
+        is_sentence = delimiter == " " and '"' not in line and 2 * len(known) <= len(cells)
+        if known and not is_sentence:
+            yield _Header(number, delimiter, len(set(known)), len(cells))
 
 
 def _delimiter(text: str, header: _Header | None) -> str | None:
-    """The delimiter by the first four rules of the grammar, or None if none of them applies."""
+    """The delimiter by the first five rules of the grammar, or None if none of them applies."""
     for _, line in islice(_numbered_lines(text), MOST_TITLE_LINES):
         declared = _DECLARED_DELIMITER.match(line)
         if declared and declared[1] in (",", ";", "\t", "|"):
@@ -292,4 +294,6 @@ def _delimiter(text: str, header: _Header | None) -> str | None:
     bare_lines = [re.sub(f"{_QUOTED}|{decimal_comma}", "", line) for line in lines]
     uses = {sign: sum(sign in line for line in bare_lines) for sign in ";\t,"}
     commonest = max(uses, key=uses.__getitem__)
-    return commonest if 2 * uses[commonest] >= len(lines) else None
+    if 2 * uses[commonest] >= len(lines):
+        return commonest
+    return header.delimiter if header and header.width > 1 else None
