@@ -57,7 +57,8 @@ class Rule(ABC):
 
     def parameters(self) -> dict[str, Any]:
         """What the family's `create` needs, besides the inputs, to make this rule again."""
-        return {field.name: getattr(self, field.name) for field in fields(self)[1:]}
+        after_inputs = fields(self)[1:]
+        return {field.name: getattr(self, field.name) for field in after_inputs}
 
     @property
     def shape(self) -> Hashable:

@@ -1,10 +1,16 @@
-"""Whether a rule can be true, for the few such questions that arise before any solver is loaded."""
+"""Whether a rule can be true, for the few such questions that arise before any solver is loaded.
+
+Random states are tried first, and usually find one that makes the rule true. Otherwise the rule is
+split by Shannon expansion: it can be true exactly if it can with one input set to 0, or with that
+input set to 1. Each branch is simplified, and once it reads few enough inputs its whole truth table
+is computed. So True rests on a state that was evaluated, and False on all states.
+"""
 
 from __future__ import annotations
 
 import random
 
-from .circuit import FALSE, TRUE, Circuit, Expression
+from .circuit import FALSE, FIRST_INPUT, TRUE, Circuit, Expression
 from .logic import Bits
 
 # A rule of up to this many inputs is tried on all of their values at once, in 32 KiB integers.
@@ -15,37 +21,72 @@ _SAMPLES = 512
 
 
 def can_be_true(rule: Expression) -> bool | None:
-    """None if the rule is both wide and intricate."""
-    rng = random.Random(0)
-    if rule.build(Bits((1 << _SAMPLES) - 1), [rng.getrandbits(_SAMPLES) for _ in rule.inputs]):
+    """Whether some state makes the rule true, or None if that took too much work to decide."""
+    if _is_true_in_a_sample(rule):
         return True
-    pending, work = [rule], 0
+    pending = [rule]
+    work = 0
     while pending:
-        rule = pending.pop()
-        used = {abs(x) for gate in rule.gates for x in gate.operands} | {abs(rule.output)}
-        live = [k for k in rule.decision_order() if k + 2 in used]
-        if (work := work + len(rule.gates) + len(rule.inputs)) > _WORK:
+        branch = pending.pop()
+        read = _inputs_read(branch)
+        work += len(branch.gates) + len(branch.inputs)
+        if work > _WORK:
             return None
-        if len(live) <= TABLE_INPUTS:
-            rows, columns = truth_table(len(live))
-            column_of = dict(zip(live, columns))
-            if rule.build(Bits(rows), [column_of.get(k, 0) for k in range(len(rule.inputs))]):
-                return True
-            work += len(rule.gates) * len(live)
-            continue
-        for value in (FALSE, TRUE):
-            circuit = Circuit()
-            operands = [
-                value if k == live[0] else circuit.variable(x) for k, x in enumerate(rule.inputs)
-            ]
-            pending.append(circuit.finish(rule.build(circuit, operands)))
+        if len(read) > TABLE_INPUTS:
+            pending.append(_cofactor(branch, read[0], FALSE))
+            pending.append(_cofactor(branch, read[0], TRUE))
+        elif _has_true_row(branch, read):
+            return True
+        else:
+            work += len(branch.gates) * len(read)  # The price of the table.
     return False
 
 
+def _is_true_in_a_sample(rule: Expression) -> bool:
+    rng = random.Random(0)  # The same rule must always get the same answer.
+    samples = [rng.getrandbits(_SAMPLES) for _ in rule.inputs]
+    return bool(rule.build(Bits((1 << _SAMPLES) - 1), samples))
+
+
+def _inputs_read(rule: Expression) -> list[int]:
+    """The positions of the inputs that a gate or the output reads, in the rule's decision order."""
+    numbers = {abs(literal) for gate in rule.gates for literal in gate.operands}
+    numbers.add(abs(rule.output))
+    return [position for position in rule.decision_order() if FIRST_INPUT + position in numbers]
+
+
+def _has_true_row(rule: Expression, read: list[int]) -> bool:
+    """Whether some values of the inputs at the positions `read` make the rule true."""
+    every_row, columns = truth_table(len(read))
+    column_of = dict(zip(read, columns))
+    operands = [column_of.get(position, 0) for position in range(len(rule.inputs))]
+    return bool(rule.build(Bits(every_row), operands))
+
+
+def _cofactor(rule: Expression, fixed: int, value: int) -> Expression:
+    """The rule with the literal `value` in place of the input at the position `fixed`."""
+    circuit = Circuit()
+    operands = [
+        value if position == fixed else circuit.variable(name)
+        for position, name in enumerate(rule.inputs)
+    ]
+    return circuit.finish(rule.build(circuit, operands))
+
+
 def truth_table(width: int) -> tuple[int, list[int]]:
-    """A bit for each row, and the rows in which each input is 1."""
+    """All rows of a table on `width` inputs, and for each input the rows in which it is 1.
+
+    A set of rows is an integer with a bit for each. Input k is 1 in row r if bit k of r is set.
+
+    >>> every_row, columns = truth_table(2)
+    >>> [f"{rows:04b}" for rows in (every_row, *columns)]
+    ['1111', '1010', '1100']
+    """
     columns: list[int] = []
-    for done in range(width):
-        half = 1 << done
-        columns = [*(x | x << half for x in columns), ((1 << half) - 1) << half]
-    return (1 << (1 << width)) - 1, columns
+    row_count = 1
+    for _ in range(width):
+        # Each input doubles the table: the rows so far are repeated, with the new input at 1.
+        columns = [column | (column << row_count) for column in columns]
+        columns.append(((1 << row_count) - 1) << row_count)
+        row_count *= 2
+    return (1 << row_count) - 1, columns

@@ -14,7 +14,11 @@ _TOO_LONG = "(too long to write)"
 
 
 class Text(NamedTuple):
-    """A formula and its negation. A compound one needs brackets when it is an operand."""
+    """A formula and its negation. A compound one needs brackets when it is an operand.
+
+    The negation is kept so that it can be written in its own way: that of ``!a`` is ``a``, and that
+    of ``X>=2`` is ``X<=1``. It never needs further brackets.
+    """
 
     text: str
     negation: str
@@ -38,6 +42,8 @@ def formula(build: Callable[[Logic[Text], Sequence[Text]], Text], inputs: Sequen
 
 
 class _Spelling(Logic[Text]):
+    """Writes each operation down, and raises TooHard once it has written too much in all."""
+
     true = Text("1", "0")
     false = Text("0", "1")
 
@@ -57,18 +63,23 @@ class _Spelling(Logic[Text]):
         return self._joined(" ^ ", operands) if operands else self.false
 
     def at_least(self, operands: Sequence[Text], weights: Sequence[int], bound: int) -> Text:
-        terms = []
+        terms: list[str] = []
         for operand, weight in zip(operands, weights):
-            sign = "-" if weight < 0 else "+"
+            if weight < 0:
+                sign = "- "
+            elif terms:
+                sign = "+ "
+            else:
+                sign = ""  # A sum does not open with a plus.
             factor = "" if abs(weight) == 1 else f"{abs(weight)}*"
-            terms.append(f"{sign} {factor}{operand.as_operand}")
-        total = " ".join(terms).removeprefix("+ ") or "0"
+            terms.append(f"{sign}{factor}{operand.as_operand}")
+        total = " ".join(terms) if terms else "0"
         return self._compound(f"{total} >= {bound}")
 
-    def _joined(self, sign: str, operands: Sequence[Text]) -> Text:
+    def _joined(self, operator: str, operands: Sequence[Text]) -> Text:
         if len(operands) == 1:
             return operands[0]
-        return self._compound(sign.join(operand.as_operand for operand in operands))
+        return self._compound(operator.join(operand.as_operand for operand in operands))
 
     def _compound(self, text: str) -> Text:
         self._written += len(text)

@@ -35,17 +35,18 @@ class Threshold(Rule):
             raise InputError("a threshold rule needs one weight for each input")
 
     def whole_numbers(self) -> tuple[list[int], int]:
-        """The weights and the threshold, scaled alike."""
-        numbers = (*self.weights, self.threshold)
-        scale = lcm(*(x.denominator for x in numbers))
-        *weights, bound = (x.numerator * (scale // x.denominator) for x in numbers)
+        """The weights and the threshold, multiplied by their least common denominator."""
+        fractions = (*self.weights, self.threshold)
+        scale = lcm(*(number.denominator for number in fractions))
+        *weights, bound = (number.numerator * (scale // number.denominator) for number in fractions)
         return weights, bound
 
     def build(self, logic: Logic[T], operands: Sequence[T]) -> T:
         return logic.at_least(operands, *self.whole_numbers())
 
     def decision_order(self) -> Sequence[int]:
-        return sorted(range(len(self.inputs)), key=lambda k: -abs(self.weights[k]))
+        """The heaviest inputs first, as they decide the rule soonest."""
+        return sorted(range(len(self.inputs)), key=lambda position: -abs(self.weights[position]))
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,8 @@ class Majority(Rule):
             raise InputError("a majority rule needs at least one input")
 
     def build(self, logic: Logic[T], operands: Sequence[T]) -> T:
-        return logic.at_least(operands, [1] * len(operands), (len(operands) + 1) // 2)
+        half_rounded_up = (len(operands) + 1) // 2
+        return logic.at_least(operands, [1] * len(operands), half_rounded_up)
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,9 @@ class Mtbi(Rule):
             raise InputError(f"an MTBI rule needs 2, 4, 6, ... inputs, not {len(self.inputs)}")
 
     def build(self, logic: Logic[T], operands: Sequence[T]) -> T:
-        return logic.at_least(operands, [2] + [1] * (len(operands) - 1), len(operands) // 2 + 1)
+        # A second vote for the first input makes the total odd, and changes only the ties.
+        weights = [2] + [1] * (len(operands) - 1)
+        return logic.at_least(operands, weights, len(operands) // 2 + 1)
 
 
 @dataclass(frozen=True)
@@ -93,5 +97,6 @@ class Phi(Rule):
             raise InputError(f"a phi rule needs k >= 3 inputs, not {len(self.inputs)}")
 
     def build(self, logic: Logic[T], operands: Sequence[T]) -> T:
-        key, *others = operands
-        return logic.negate(logic.choose(key, logic.all_of(others), logic.any_of(others)))
+        # With z1 on, the sum is negative only if all others are on. With z1 off, if any is.
+        first, *others = operands
+        return logic.negate(logic.choose(first, logic.all_of(others), logic.any_of(others)))

@@ -1,4 +1,9 @@
-"""Rules that are not known, or known only in part. `completions` says what they can be."""
+"""Rules that are not known, or known only in part.
+
+Such a rule is an *outline*: its regulators with their signs, and perhaps a formula in which unknown
+functions occur, such as ``a & f(b, c)``. This module only holds the outlines.
+`networks.completions` says which rules fit them.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +18,17 @@ from .rule import Rule
 
 
 class Regulation(NamedTuple):
-    """A regulator, by its nodes. `sign` is 1 if it never inhibits, -1 if it never activates."""
+    """What is known of the effect of one regulator.
+
+    Attributes
+    ----------
+    nodes
+        The regulator's nodes: one, or the chain of a graded species.
+    sign
+        1 if it never inhibits, -1 if it never activates, and 0 if it may do both.
+    must_matter
+        Whether the rule has to depend on it.
+    """
 
     nodes: tuple[str, ...]
     sign: int
@@ -31,33 +46,50 @@ class Call(NamedTuple):
 class Outline(NamedTuple):
     """What is known of one species' rule.
 
-    Without a `formula` it is *plain*: any table of target levels that fits the regulations.
+    Attributes
+    ----------
+    nodes
+        The nodes of the species.
+    regulations
+        One for each species that the rule may read.
+    formula
+        The rule of a Boolean species, on its regulators and the placeholders of `calls`. Without
+        one the outline is *plain*: any table of target levels that fits the regulations.
+    calls
+        The uses of unknown functions. An argument may read the placeholder of an earlier call.
     """
 
     nodes: tuple[str, ...]
     regulations: tuple[Regulation, ...]
     formula: Expression | None = None
-    calls: tuple[Call, ...] = ()  # Inner ones come first.
+    calls: tuple[Call, ...] = ()
 
     @property
     def reads(self) -> tuple[str, ...]:
-        """A graded species reads itself, as it moves one level at a time."""
-        own = self.nodes if len(self.nodes) > 1 else ()
-        return tuple(dict.fromkeys([*(x for y in self.regulations for x in y.nodes), *own]))
+        """The nodes that the rule may read, each once."""
+        read = [node for regulation in self.regulations for node in regulation.nodes]
+        if len(self.nodes) > 1:  # A graded species reads itself, as it moves one level at a time.
+            read += self.nodes
+        return tuple(dict.fromkeys(read))
 
     def renamed(self, names: Mapping[str, str]) -> Outline:
-        def each(nodes: Sequence[str]) -> tuple[str, ...]:
+        """The same outline, in which each node that is a key of `names` has its new name."""
+
+        def new_names(nodes: Sequence[str]) -> tuple[str, ...]:
             return tuple(names.get(node, node) for node in nodes)
 
-        def rule(old: Expression) -> Expression:
-            return Expression(each(old.inputs), old.gates, old.output)
+        def new_rule(rule: Expression) -> Expression:
+            return Expression(new_names(rule.inputs), rule.gates, rule.output)
 
-        return Outline(
-            each(self.nodes),
-            tuple(x._replace(nodes=each(x.nodes)) for x in self.regulations),
-            self.formula and rule(self.formula),
-            tuple(x._replace(arguments=tuple(map(rule, x.arguments))) for x in self.calls),
+        regulations = tuple(
+            regulation._replace(nodes=new_names(regulation.nodes))
+            for regulation in self.regulations
         )
+        formula = None if self.formula is None else new_rule(self.formula)
+        calls = tuple(
+            call._replace(arguments=tuple(map(new_rule, call.arguments))) for call in self.calls
+        )
+        return Outline(new_names(self.nodes), regulations, formula, calls)
 
 
 @dataclass(frozen=True)
@@ -80,7 +112,8 @@ class Unknown(Rule):
         raise InputError(f"the rule of {self.outline.nodes[0]} is unknown, and has no value")
 
     def renamed(self, names: Mapping[str, str]) -> Rule:
-        return self.of(self.outline.renamed(names), [x.renamed(names) for x in self.sharing])
+        sharing = [outline.renamed(names) for outline in self.sharing]
+        return self.of(self.outline.renamed(names), sharing)
 
     def __str__(self) -> str:
         return f"unknown({', '.join(self.inputs)})"
@@ -91,16 +124,32 @@ class Unknown(Rule):
 
 def unknown_rules(outlines: Sequence[Outline]) -> dict[str, Unknown]:
     """The rule of each node of these outlines, tied to those with which it shares a function."""
-    groups: list[tuple[set[str], list[Outline]]] = []
+    rules = {}
+    for group in _tied_groups(outlines):
+        for outline in group.members:
+            sharing = [other for other in group.members if other is not outline]
+            for node in outline.nodes:
+                rules[node] = Unknown.of(outline, sharing)
+    return rules
+
+
+class _Group(NamedTuple):
+    """Outlines that are tied together, and the unknown functions that they call."""
+
+    functions: set[str]
+    members: list[Outline]
+
+
+def _tied_groups(outlines: Sequence[Outline]) -> list[_Group]:
+    """The connected components of the outlines, where two are joined if they call one function."""
+    groups: list[_Group] = []
     for outline in outlines:
-        functions, members = {call.function for call in outline.calls}, [outline]
-        for group in [x for x in groups if x[0] & functions]:
+        functions = {call.function for call in outline.calls}
+        members = [outline]
+        touched = [group for group in groups if not group.functions.isdisjoint(functions)]
+        for group in touched:
             groups.remove(group)
-            functions, members = functions | group[0], group[1] + members
-        groups.append((functions, members))
-    return {
-        node: Unknown.of(outline, [x for x in members if x is not outline])
-        for _, members in groups
-        for outline in members
-        for node in outline.nodes
-    }
+            functions |= group.functions
+            members = group.members + members
+        groups.append(_Group(functions, members))
+    return groups
