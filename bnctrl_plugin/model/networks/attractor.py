@@ -116,16 +116,18 @@ def attractor_of(network: Network, cycle: Sequence[bytes], size: int | None = 0)
     None if that is not known.
     """
     states = [named(network, state) for state in cycle]
+    # States are compared by their nodes' names, so that the order of the nodes has no effect.
     keys = [sorted(state.items()) for state in states]
     least = min(keys)
     # A fixed point has the same name in every update mode.
     identity = least if size in (0, 1) else [least, size]
     digest = hashlib.sha256(json.dumps(identity).encode()).digest()
     name = "A" + b32encode(digest).decode().lower()[:_DIGEST_DIGITS]
-    if inputs := _named_inputs(network):
+    if inputs := _named_inputs(network):  # They have the same values in all states.
         name += "-" + _digits_of([states[0][node] for node in inputs])
     first = keys.index(least)
-    return Attractor(name, (*states[first:], *states[:first]), size, graded(network))
+    rotated = (*states[first:], *states[:first])
+    return Attractor(name, rotated, size, graded(network))
 
 
 def _digits_of(values: Sequence[int]) -> str:

@@ -1,4 +1,12 @@
-"""Synchronous simulation on the plain rules. A state is one byte, 0 or 1, for each node."""
+"""Synchronous simulation on the plain rules. A state is one byte, 0 or 1, for each node.
+
+Large networks have many rules of one shape, which differ only in the nodes that they read. Those
+are evaluated together, as a *batch*. The bytes of all their first inputs are gathered into one
+integer, those of their second inputs into another, and so on. The shape is then evaluated once on
+these integers, and byte k of the result is the value of rule k.
+
+The other rules, the *singles*, are evaluated one by one, and compiled once a run proves long.
+"""
 
 from __future__ import annotations
 
@@ -7,6 +15,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from functools import cached_property
 from itertools import islice
 from operator import itemgetter
+from typing import NamedTuple
 
 from ...errors import TooHard
 from ..rules.bytecode import stepper
@@ -20,34 +29,63 @@ _SMALLEST_ARRAY = 2000
 # Compiling the rules takes about as long as this many steps without it.
 _STEPS_UNCOMPILED = 30
 
+# A function that gives the bytes at some fixed positions.
+_Picker = Callable[[bytes | bytearray], bytes]
+
+
+class _Batch(NamedTuple):
+    """Rules of one shape.
+
+    Attributes
+    ----------
+    rule
+        Any one of them.
+    logic
+        Has one lane for each rule, in the lowest bit of its byte.
+    columns
+        For each input of the shape, what picks its value for every rule from a state.
+    size
+        The number of rules.
+    """
+
+    rule: Rule
+    logic: Bits
+    columns: list[_Picker]
+    size: int
+
 
 class Dynamics:
-    """The update function F. Rules of one shape are evaluated together, a byte for each."""
+    """The update function F of a network with these rules. Nodes are given by their positions."""
 
     def __init__(self, rules: Mapping[str, Rule]) -> None:
         self._rules = rules
+        self._batches: list[_Batch] = []
+        self._singles: list[tuple[Rule, list[int]]] = []  # Each with the positions of its inputs.
+        self._steps_taken = 0
+
         position = {name: index for index, name in enumerate(rules)}
         by_shape: dict[Hashable, list[str]] = {}
         for name, rule in rules.items():
             by_shape.setdefault(rule.shape, []).append(name)
-        self._batches = []
-        self._singles = []
-        self._steps_taken = 0
-        batched, single = [], []
+        batched_nodes = []
+        single_nodes = []
         for names in by_shape.values():
-            reads = [[position[x] for x in rules[name].inputs] for name in names]
+            reads = [[position[source] for source in rules[name].inputs] for name in names]
             if len(names) < _SMALLEST_BATCH:
                 self._singles += [(rules[name], read) for name, read in zip(names, reads)]
-                single += names
+                single_nodes += names
             else:
                 logic = Bits(int.from_bytes(b"\1" * len(names), "little"))
-                columns = list(map(_picker, zip(*reads)))
-                self._batches.append((rules[names[0]], logic, columns, len(names)))
-                batched += names
-        computed_at = {name: index for index, name in enumerate(batched + single)}
+                columns = [_picker(column) for column in zip(*reads)]
+                self._batches.append(_Batch(rules[names[0]], logic, columns, len(names)))
+                batched_nodes += names
+
+        # A step computes the batches and then the singles, and must put the values back in order.
+        computed_at = {name: index for index, name in enumerate(batched_nodes + single_nodes)}
         self._in_node_order = _picker([computed_at[name] for name in rules])
 
     def step(self, state: bytes) -> bytes:
+        """The state after one update of all nodes."""
         values = bytearray()
         for rule, logic, columns, size in self._batches:
             operands = [int.from_bytes(column(state), "little") for column in columns]
@@ -56,7 +94,8 @@ class Dynamics:
         if self._steps_taken > _STEPS_UNCOMPILED:
             values.extend(self._compiled_singles(state))
         else:
-            values.extend(x.build(ONE_BIT, [state[k] for k in read]) for x, read in self._singles)
+            for rule, read in self._singles:
+                values.append(rule.build(ONE_BIT, [state[source] for source in read]))
         return self._in_node_order(values)
 
     @cached_property
@@ -64,7 +103,10 @@ class Dynamics:
         return stepper(self._singles)
 
     def replay(self, initial: bytes, flips: Iterable[Iterable[int]]) -> Iterator[bytes]:
-        """The states x(0), x(1), ... of x(t+1) = F(x(t)) xor u(t)."""
+        """The states x(0), x(1), ... of x(t+1) = F(x(t)) xor u(t).
+
+        `flips` has, for each step t, the nodes at which u(t) is 1.
+        """
         state = initial
         yield state
         for flipped in flips:
@@ -110,8 +152,9 @@ class Dynamics:
         self, state: bytes, held: Mapping[int, int] | None = None, longest: int | None = None
     ) -> list[bytes]:
         """The cycle that a free run ends in. Raises TooHard if it takes over `longest` steps."""
-        *run, last = islice(self.free_run(state, held), None if longest is None else longest + 1)
-        if last not in run:
+        most_states = None if longest is None else longest + 1
+        *run, last = islice(self.free_run(state, held), most_states)
+        if last not in run:  # The run was cut off before any state came again.
             raise TooHard
         return run[run.index(last) :]
 
@@ -119,6 +162,8 @@ class Dynamics:
     def fingerprint(self) -> str:
         """A digest of F on 256 fixed states: equal for equivalent rules in any node order.
 
+        A node's value in state k is bit k of the SHA-256 digest of its name. Rules that differ in
+        none of those states get the same fingerprint, so it can show a change but prove nothing.
         Saved plans hold it, so its definition must never change.
         """
         logic = Bits((1 << 256) - 1)
@@ -128,15 +173,15 @@ class Dynamics:
         }
         digest = hashlib.sha256()
         for name, rule in sorted(self._rules.items()):
-            value = rule.build(logic, [samples[x] for x in rule.inputs])
+            value = rule.build(logic, [samples[source] for source in rule.inputs])
             digest.update(samples[name].to_bytes(32, "big") + value.to_bytes(32, "big"))
         return digest.hexdigest()[:16]
 
 
-def _picker(positions: Sequence[int]) -> Callable[[bytes | bytearray], bytes]:
-    """A function that gives the bytes at these positions."""
+def _picker(positions: Sequence[int]) -> _Picker:
     if len(positions) < _SMALLEST_ARRAY:
-        pick = itemgetter(*positions, 0)  # One more, so that it always gives a tuple.
+        # For one position `itemgetter` gives no tuple, so a spare byte is picked and cut off.
+        pick = itemgetter(*positions, 0)
         return lambda state: bytes(pick(state))[:-1]
     import numpy as np
 

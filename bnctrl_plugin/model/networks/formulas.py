@@ -23,23 +23,31 @@ def target_conditions(network: Network, names: Iterable[str]) -> Iterator[tuple[
     van_ham = VanHam(chains)
     for species in names:
         nodes = nodes_of(network, species)
-        reads = species_in(network, (x for node in nodes for x in network.rules[node].inputs))
         if species in chains:
             conditions = _exact_levels(van_ham.targets(nodes, network.rules))
         else:
             conditions = [network.rules[species]]
-        if read_chains := [chains[x] for x in dict.fromkeys((species, *reads)) if x in chains]:
-            conditions = [shortened(rule, read_chains) for rule in conditions]
+
+        # A rule that involves levels was computed by the encoding, and is not fit to be read.
+        inputs = [source for node in nodes for source in network.rules[node].inputs]
+        involved = dict.fromkeys([species, *species_in(network, inputs)])
+        involved_chains = [chains[name] for name in involved if name in chains]
+        if involved_chains:
+            conditions = [shortened(rule, involved_chains) for rule in conditions]
         yield species, conditions
 
 
 def _exact_levels(at_least: Sequence[Rule]) -> list[Rule]:
+    """From the conditions for "at least 1", "at least 2", ..., those for exactly 1, 2, ..."""
     circuit = Circuit()
-    reaches = [*map(circuit.include, at_least), FALSE]
-    return [
-        circuit.finish(circuit.all_of([*reaches[:level], -reaches[level]]))
-        for level in range(1, len(reaches))
-    ]
+    reaches = [circuit.include(rule) for rule in at_least]
+    reaches.append(FALSE)  # No target is above the top level.
+    conditions: list[Rule] = []
+    for level in range(1, len(at_least) + 1):
+        # `reaches` starts with level 1, so the entry at `level` is that of the next one up.
+        is_exact = circuit.all_of([*reaches[:level], -reaches[level]])
+        conditions.append(circuit.finish(is_exact))
+    return conditions
 
 
 def threshold_of(network: Network, node: str) -> tuple[str, int]:
@@ -69,10 +77,14 @@ def written_rules(network: Network) -> dict[str, str]:
 
 
 def _keyed_conditions(network: Network, names: Iterable[str]) -> Iterator[tuple[str, Rule]]:
-    """A Boolean species has one, under its name. A graded one has one for each target: ``X=2``."""
+    """The target conditions of these species, each with the key under which it is shown.
+
+    A Boolean species has one, under its name. A graded one has one for each target, as in ``X=2``.
+    """
     for species, conditions in target_conditions(network, names):
         for level, condition in enumerate(conditions, 1):
-            yield (f"{species}={level}" if species in graded(network) else species), condition
+            key = f"{species}={level}" if species in graded(network) else species
+            yield key, condition
 
 
 def _formula(network: Network, rule: Rule) -> str:
@@ -85,6 +97,6 @@ def _formula(network: Network, rule: Rule) -> str:
         top = len(nodes_of(network, species))
         above = level_text(species, Range(level, top), top)
         below = level_text(species, Range(0, level - 1), top)
-        return Text(above, below)
+        return Text(above, negation=below)
 
     return formula(rule.build, [atom(node) for node in rule.inputs])

@@ -20,6 +20,7 @@ class Rate(NamedTuple):
 
     @property
     def per_time(self) -> float:
+        """The rate as a float, which is finite however large the rate is."""
         return float(min(self.value, _FASTEST))
 
 
@@ -32,9 +33,17 @@ class Odds(NamedTuple):
 
 
 class Kinetics(NamedTuple):
-    """A node without `rates` switches at the rate 1, and one without odds starts at any level.
+    """The rates, the random start and the duration of a model's continuous runs.
 
-    The rates of one node hold in different states, and cover all in which it can switch.
+    Attributes
+    ----------
+    rates
+        The rates of one node hold in different states, and cover all in which it can switch. A node
+        that has none switches at the rate 1.
+    start
+        The odds of groups of nodes. A node that is in no group starts at any level.
+    time
+        How long a run lasts, if the model says.
     """
 
     rates: Mapping[str, tuple[Rate, ...]]
@@ -42,10 +51,15 @@ class Kinetics(NamedTuple):
     time: Fraction | None = None
 
     def renamed(self, names: Mapping[str, str]) -> Kinetics:
-        def rate(old: Rate) -> Rate:
-            inputs = tuple(names[name] for name in old.where.inputs)
-            return Rate(old.value, Expression(inputs, old.where.gates, old.where.output))
+        """The same kinetics for a network in which every node has the new name in `names`."""
 
-        rates = {names[node]: tuple(map(rate, own)) for node, own in self.rates.items()}
-        start = tuple(x._replace(nodes=tuple(names[y] for y in x.nodes)) for x in self.start)
+        def new_names(nodes: tuple[str, ...]) -> tuple[str, ...]:
+            return tuple(names[node] for node in nodes)
+
+        def new_rate(rate: Rate) -> Rate:
+            where = rate.where
+            return Rate(rate.value, Expression(new_names(where.inputs), where.gates, where.output))
+
+        rates = {names[node]: tuple(map(new_rate, own)) for node, own in self.rates.items()}
+        start = tuple(odds._replace(nodes=new_names(odds.nodes)) for odds in self.start)
         return Kinetics(rates, start, self.time)

@@ -1,6 +1,8 @@
 """From the values of nodes to the levels of species, and back.
 
-Values that leave some nodes of a species open stand for a range of its levels.
+Node k of a species, counted from 1, means "at least k". So a 1 there is a lower bound on the level
+and a 0 an upper bound, and values that leave some nodes open stand for a range of levels. For a
+species with three nodes, where - is open, 110 is level 2, 1-0 is 1..2, and --0 is 0..2.
 """
 
 from __future__ import annotations
@@ -34,7 +36,8 @@ def range_of(nodes: Sequence[str], values: Mapping[str, int]) -> Range:
     """The levels that values allow a species with these nodes. Nothing above a 0 counts."""
     bits = [values.get(node) for node in nodes]
     high = bits.index(0) if 0 in bits else len(bits)
-    low = max((level for level, bit in enumerate(bits[:high], 1) if bit == 1), default=0)
+    reached = [level for level, bit in enumerate(bits[:high], 1) if bit == 1]
+    low = max(reached, default=0)
     return Range(low, high)
 
 
@@ -52,30 +55,44 @@ def is_range(nodes: Sequence[str], values: Mapping[str, int]) -> bool:
 
 def ranges_of(network: Nodes, values: Mapping[str, int]) -> dict[str, Range]:
     """The range of each species of which some node has a value."""
-    species = species_in(network, values)
-    return {x: _range_in_mutant(network, nodes_of(network, x), values) for x in species}
+    return {
+        species: _range_in_mutant(network, nodes_of(network, species), values)
+        for species in species_in(network, values)
+    }
 
 
 def _range_in_mutant(network: Nodes, nodes: Sequence[str], values: Mapping[str, int]) -> Range:
-    """Without the levels that a mutation rules out, unless that leaves none."""
-    given, possible = range_of(nodes, values), range_of(nodes, network.mutations)
+    """The range of these values without the levels that a mutation rules out.
+
+    The range stays whole if that would leave none, or if answers are about the encoding.
+    """
+    given = range_of(nodes, values)
+    possible = range_of(nodes, network.mutations)
     both = Range(max(given.low, possible.low), min(given.high, possible.high))
-    return both if both.low <= both.high and not network.encoding else given
+    if network.encoding or both.low > both.high:
+        return given
+    return both
 
 
 def levels_of(network: Nodes, values: Mapping[str, int]) -> dict[str, int | Range]:
     """Values by species, as every verb accepts them: a level, or else a range."""
     if not graded(network):
         return dict(values)
-    return {name: x.low if x.is_single else x for name, x in ranges_of(network, values).items()}
+    return {
+        species: levels.low if levels.is_single else levels
+        for species, levels in ranges_of(network, values).items()
+    }
 
 
 def completed(network: Nodes, values: Mapping[str, int]) -> State:
-    """With the values that these imply: ones below a 1, and zeros above a 0."""
+    """The values with those that they imply: ones below a 1, and zeros above a 0."""
     if not graded(network):
         return dict(values)
-    chains = (nodes_of(network, name) for name in species_in(network, values))
-    return {x: bit for y in chains for x, bit in node_values(y, range_of(y, values)).items()}
+    implied: State = {}
+    for species in species_in(network, values):
+        nodes = nodes_of(network, species)
+        implied.update(node_values(nodes, range_of(nodes, values)))
+    return implied
 
 
 def state_of(network: Nodes, values: Mapping[str, int]) -> State:
@@ -86,9 +103,10 @@ def state_of(network: Nodes, values: Mapping[str, int]) -> State:
 
 def without_implied_zeros(network: Nodes, values: Mapping[str, int]) -> State:
     """The fewest nodes to hold for these levels: all nodes above a held 0 fall by themselves."""
-    implied = {
-        x for nodes in graded(network).values() for x in nodes[range_of(nodes, values).high + 1 :]
-    }
+    implied: set[str] = set()
+    for nodes in graded(network).values():
+        lowest_zero = range_of(nodes, values).high  # As an index into `nodes`.
+        implied.update(nodes[lowest_zero + 1 :])
     return {name: value for name, value in values.items() if name not in implied}
 
 
@@ -98,20 +116,38 @@ def stands_for_levels(network: Nodes, values: Mapping[str, int]) -> bool:
 
 
 def level_text(species: str, levels: Range, top: int) -> str:
-    """As the command line reads it: X=1, X>=1, X<=1 or X=1..2."""
+    """A range as the command line reads it: X=1, X>=1, X<=1 or X=1..2. `top` is X's top level."""
     if levels.is_single or 0 < levels.low < levels.high < top:
         return f"{species}={levels}"
-    return f"{species}>={levels.low}" if levels.high == top else f"{species}<={levels.high}"
+    if levels.high == top:
+        return f"{species}>={levels.low}"
+    return f"{species}<={levels.high}"
+
+
+def shown_values(network: Nodes, values: Mapping[str, int]) -> list[tuple[str, int | Range]]:
+    """The values as a reader is shown them: a node with its bit, or a species with its range.
+
+    A multi-valued species takes the place of its lowest node among the values. If answers are about
+    the encoding, it does so only if its values are just those of a range.
+    """
+    shown: dict[str, tuple[str, int | Range]] = {name: (name, bit) for name, bit in values.items()}
+    for species, nodes in network.levels.items():
+        given = [node for node in nodes if node in values]
+        if given and (not network.encoding or is_range(nodes, values)):
+            lowest, *higher = given
+            shown[lowest] = (species, _range_in_mutant(network, nodes, values))
+            for node in higher:
+                del shown[node]
+    return list(shown.values())
+
+
+def value_text(network: Nodes, name: str, value: int | Range) -> str:
+    """One of `shown_values`, as the command line reads it."""
+    if isinstance(value, Range):
+        return level_text(name, value, top=len(network.levels[name]))
+    return f"{name}={value}"
 
 
 def spelled(network: Nodes, values: Mapping[str, int]) -> list[str]:
     """Values as name=value, with the nodes of a multi-valued species as its level or range."""
-    texts = {name: f"{name}={value}" for name, value in values.items()}
-    for species, nodes in network.levels.items():
-        given = [node for node in nodes if node in values]
-        if given and (not network.encoding or is_range(nodes, values)):
-            texts.update(dict.fromkeys(given, ""))
-            texts[given[0]] = level_text(
-                species, _range_in_mutant(network, nodes, values), len(nodes)
-            )
-    return list(filter(None, texts.values()))
+    return [value_text(network, name, value) for name, value in shown_values(network, values)]

@@ -3,6 +3,9 @@
 A Boolean species is one node of the same name. A *graded* species, which has more than two levels,
 is a chain of nodes that mean "at least 1", "at least 2", and so on. In a network that is read as
 its encoding, every node counts as a species of its own.
+
+`Nodes` is the base class of `Network`, so its methods are public. What only the package needs is a
+function of this module.
 """
 
 from __future__ import annotations
@@ -10,7 +13,6 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import count, takewhile
 from types import MappingProxyType
 
 from ...errors import InputError, listing, suggestion
@@ -34,17 +36,21 @@ class Nodes:
             if not isinstance(name, str) or not name or _SURROGATE.search(name):
                 raise InputError(f"a node's name must be non-empty text, not {name!r}")
         self._positions = {name: position for position, name in enumerate(self._nodes)}
-        self._labels = {x: text for x, text in labels.items() if text and text != x}
+        self._labels = {name: label for name, label in labels.items() if label and label != name}
         self._levels = {species: tuple(nodes) for species, nodes in levels.items()}
         self._mutations = dict(mutations)
         self._encoding = encoding and bool(levels)
+        self._check_labels_and_levels()
+
+    def _check_labels_and_levels(self) -> None:
         chained = [name for nodes in self._levels.values() for name in nodes]
         for name in (*self._labels, *chained):
             if name not in self._positions:
                 raise InputError(f"{name!r} has a label or a level but is not a node")
-        if len(set(chained)) < len(chained) or not all(
-            x and self._levels[x] and x not in self._positions for x in self._levels
-        ):
+        have_nodes = all(self._levels.values())
+        share_a_node = len(set(chained)) < len(chained)
+        have_own_names = all(species and species not in self._positions for species in self._levels)
+        if not have_nodes or share_a_node or not have_own_names:
             raise InputError("a multi-valued species needs a name and nodes of its own")
 
     @property
@@ -91,7 +97,7 @@ class Nodes:
             raise InputError(f"the label {name!r} is shared by {shared_by}; name one")
         if name in self._levels:
             raise InputError(f"{name} is multi-valued; its nodes are {listing(self._levels[name])}")
-        labels = filter(None, (label_of(self, x) for x in self.species))
+        labels = filter(None, (label_of(self, species) for species in self.species))
         hint = suggestion(name, [*self.species, *labels, *self._levels])
         raise InputError(f"unknown node {name!r}{hint}")
 
@@ -104,6 +110,7 @@ class Nodes:
 
     @cached_property
     def _owners(self) -> dict[str, str]:
+        """The species of each node of a graded species."""
         return {node: species for species, nodes in graded(self).items() for node in nodes}
 
     @cached_property
@@ -117,6 +124,7 @@ def graded(network: Nodes) -> Mapping[str, tuple[str, ...]]:
 
 
 def species_of(network: Nodes, node: str) -> str:
+    """The graded species that a node belongs to, or else the node itself."""
     return network._owners.get(node, node)
 
 
@@ -127,11 +135,12 @@ def species_in(network: Nodes, nodes: Iterable[str]) -> tuple[str, ...]:
 
 
 def nodes_of(network: Nodes, species: str) -> tuple[str, ...]:
-    """There are as many as the species' top level."""
+    """The nodes of a species, from the lowest up. There are as many as its top level."""
     return graded(network).get(species, (species,))
 
 
 def all_nodes(network: Nodes, species: Iterable[str]) -> tuple[str, ...]:
+    """The nodes of these species, one species after another."""
     return tuple(node for name in species for node in nodes_of(network, name))
 
 
@@ -149,30 +158,41 @@ def positions_of(network: Nodes, name: str) -> list[int]:
     """The one node that a name or label stands for, or all those of a multi-valued species."""
     if isinstance(name, str) and name not in network._positions:
         if name in network._levels:
-            return [network._positions[x] for x in network._levels[name]]
+            return [network._positions[node] for node in network._levels[name]]
         if name not in network._labels.values():
-            # Files that other tools have made Boolean say so only in their names.
-            known = network._positions.keys() | network._labels.values()
-            steps = list(takewhile(known.__contains__, (f"{name}_b{k}" for k in count(1))))
-            if len(steps) > 1:
-                return [network.index(x) for x in steps]
-    return [network.index(name)]
+            chain = _chain_by_suffix(network, name)
+            if len(chain) > 1:
+                return [network.index(node) for node in chain]
+    return [network.index(name)]  # This also raises the error for anything that is no name.
+
+
+def _chain_by_suffix(network: Nodes, species: str) -> list[str]:
+    """The names or labels X_b1, X_b2, ... of a species X, as far as the network has them.
+
+    A model that another tool has made Boolean shows its levels only in such names.
+    """
+    known = network._positions.keys() | network._labels.values()
+    chain: list[str] = []
+    while (name := f"{species}_b{len(chain) + 1}") in known:
+        chain.append(name)
+    return chain
 
 
 def known_names(network: Nodes) -> set[str]:
-    species_labels = filter(None, (label_of(network, x) for x in network.levels))
+    """The names and labels of all nodes, and of the species in `levels`."""
+    species_labels = filter(None, (label_of(network, species) for species in network.levels))
     return {*network.nodes, *network.labels.values(), *network.levels, *species_labels}
 
 
 def is_known(network: Nodes, name: str) -> bool:
     """Whether text is the name or the label of a node or of a species."""
-    return (
-        name in network._positions
-        or name in network._levels
-        or name in network._labels.values()
-        or f"{name}_b2" in network._positions
-        or (bool(network._levels) and f"{name}_b2" in network._labels.values())
-    )
+    if name in network._positions or name in network._levels or name in network._labels.values():
+        return True
+    # A species X may show only in the name or the label X_b2 of its second node.
+    second_node = f"{name}_b2"
+    if second_node in network._positions:
+        return True
+    return bool(network._levels) and second_node in network._labels.values()
 
 
 def unused_name(network: Nodes) -> str:
@@ -181,21 +201,28 @@ def unused_name(network: Nodes) -> str:
 
 
 def names_at(network: Nodes, positions: Iterable[int]) -> tuple[str, ...]:
+    """The nodes at these positions, in the network's order."""
     return tuple(network.nodes[position] for position in sorted(positions))
 
 
 def species_at(network: Nodes, positions: Iterable[int]) -> tuple[str, ...]:
+    """The species of the nodes at these positions, in the network's order."""
     return species_in(network, names_at(network, positions))
 
 
 def label_of(network: Nodes, name: str) -> str:
-    """The label of a node or a species, or empty text. That of X is on X_b1, with that ending."""
+    """The label of a node or a species, or empty text.
+
+    Only nodes carry labels. A species is labelled L if its lowest node is labelled L_b1, or just L.
+    """
     if name in network._levels:
-        label = network._labels.get(network._levels[name][0], "").removesuffix("_b1")
+        lowest_node = network._levels[name][0]
+        label = network._labels.get(lowest_node, "").removesuffix("_b1")
         return "" if label == name else label
     return network._labels.get(name, "")
 
 
 def with_label(network: Nodes, name: str) -> str:
+    """The name of a node or a species, with any label after it in brackets."""
     label = label_of(network, name)
     return f"{name} ({label})" if label else name
