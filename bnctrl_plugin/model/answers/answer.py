@@ -36,19 +36,23 @@ class Answer(Result):
 
     @property
     def _verb(self) -> Verb:
+        """The verb that gave the answer, which says what conditions its question can have."""
         raise NotImplementedError
 
     @cached_property
     def _asked(self) -> Question:
+        """The question as an object. `question` is the plain data that is saved."""
         return Question.restore(self._verb, self.network, self.question)
 
     def _json(
         self, claims: Mapping[str, Any], evidence: Mapping[str, Any] | None = None
     ) -> dict[str, Any]:
+        """The claims and their evidence, in the frame that every saved result has."""
         return certified(self._asked, claims, evidence or {})
 
 
 def question_of(answer: Answer) -> Question:
+    """The question of an answer, for code outside its class."""
     return answer._asked
 
 
@@ -89,18 +93,30 @@ class Optimum(Answer):
     @property
     def species(self) -> tuple[str, ...]:
         """The chosen species. Without levels, these are the chosen nodes."""
+        # Each subclass has `nodes`, as a field or a property.
         return species_in(self.network, cast(Any, self).nodes)
 
     @property
     def _size(self) -> int:
+        """What the answer costs if no costs were given."""
         return len(self.species)
 
     def _search_json(self) -> dict[str, Any]:
-        keys = "cost", "lower_bound", "optimal", "stopped", "all_listed"
-        return {"species": list(self.species)} | {key: getattr(self, key) for key in keys}
+        """The keys that the JSON of every search has."""
+        return {
+            "species": list(self.species),
+            "cost": self.cost,
+            "lower_bound": self.lower_bound,
+            "optimal": self.optimal,
+            "stopped": self.stopped,
+            "all_listed": self.all_listed,
+        }
 
     def _cost_text(self) -> str:
-        return "" if self.cost in (self._size, None) else f", at a cost of {self.cost}"
+        """A clause that gives the cost, unless the size already tells it."""
+        if self.cost is None or self.cost == self._size:
+            return ""
+        return f", at a cost of {self.cost}"
 
     def _minimality(self, scope: str = "") -> str:
         """Whether the cost is proved to be the least. `scope` says among what."""
@@ -112,6 +128,7 @@ class Optimum(Answer):
         return f"Not proved to be the minimum{scope}: the proved lower bound is {self.lower_bound}."
 
     def _with_alternatives(self, report: Report, texts: Sequence[str]) -> Report:
+        """Add a table of the other answers, given as `texts`, and say whether there are more."""
         report.table(("", "other minimum sets"), list(enumerate(texts, 1)))
         if self.all_listed:
             return report.say(f"There is {no_other_set(self._asked)}{self._asked.terms()}.")
@@ -133,6 +150,7 @@ def raising_limits() -> str:
 
 
 def stop_text(stopped: str | None) -> str:
+    """The sentence that says why a search was cut short, or empty text if it was not."""
     if stopped is None:
         return ""
     return {

@@ -1,13 +1,19 @@
-"""A plan: which nodes to flip, and when."""
+"""A plan: which nodes to flip, and when.
+
+In step t all nodes update at once, and then the plan's signals flip some control nodes, which gives
+the state x(t+1). A plan keeps only its start and its flips. All states are found by `replay`, and
+`fault_of` checks a plan in that way, without trusting the search that made it.
+
+A reader is told which values to impose, and not which nodes to flip. `_spans` finds those.
+"""
 
 from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ... import registry
@@ -33,6 +39,7 @@ from .result import (
 
 PLAN_FORMAT = "bnctrl-plan/1"
 
+# The first sentence of a report names this many holds, and counts the rest.
 _MOST_HOLDS = 8
 
 
@@ -136,9 +143,9 @@ class Plan(Optimum):
     def holds(self) -> tuple[Hold, ...]:
         """The plan as values to impose. Between two flips to one level, a species is held there."""
         return tuple(
-            Hold(node, value, first, last)
-            for values, first, last in _spans(self)
-            for node, value in values.items()
+            Hold(node, value, span.first, span.last)
+            for span in _spans(self)
+            for node, value in span.values.items()
         )
 
     def to_json(self) -> dict[str, Any]:
@@ -165,8 +172,13 @@ class Plan(Optimum):
                 "all_listed": self.all_listed,
             }
         if self.question:  # A plan of an earlier release has none, and is saved as it was.
-            content |= {"verb": self._verb.value, "question": self._asked.to_json()}
-            content |= {"species": list(self.species), "cost": self.cost, "stopped": self.stopped}
+            content |= {
+                "verb": self._verb.value,
+                "question": self._asked.to_json(),
+                "species": list(self.species),
+                "cost": self.cost,
+                "stopped": self.stopped,
+            }
         return content
 
     def to_numpy(self) -> Any:
@@ -187,159 +199,223 @@ class Plan(Optimum):
 
     def __table__(self) -> Table:
         """A row for each time t: the state x(t), then the signal u(t), which is 0 at the end."""
-        net, controlled = self.network, self.species
-        chains = [list(map(net.index, nodes_of(net, name))) for name in net.species]
-        rows: list[list[Any]] = [["time", *net.species, *net._signal_names(controlled).values()]]
-        for time, (state, flipped) in enumerate(zip(replay(self), (*self.flips, ()))):
-            levels = (
-                [sum(state[node] for node in chain) for chain in chains] if graded(net) else state
-            )
-            signalled = set(species_in(net, flipped))
-            rows.append([time, *levels, *(int(name in signalled) for name in controlled)])
-        return rows
+        network = self.network
+        controlled = self.species
+        chains = [list(map(network.index, nodes_of(network, name))) for name in network.species]
+        signal_names = network._signal_names(controlled).values()
+        table: Table = [["time", *network.species, *signal_names]]
+        flips_by_time = (*self.flips, ())
+        for time, (state, flipped) in enumerate(zip(replay(self), flips_by_time)):
+            if graded(network):
+                levels = [sum(state[node] for node in chain) for chain in chains]
+            else:
+                levels = list(state)
+            signalled = set(species_in(network, flipped))
+            signals = [int(name in signalled) for name in controlled]
+            table.append([time, *levels, *signals])
+        return table
 
     def __report__(self) -> Report:
         if self.unchecked_claims:
-            bare = replace(
-                self,
-                unchecked_claims=False,
-                horizon=None,
-                optimal=None,
-                stopped=None,
-                question={},
-                shortest=False,
-                all_listed=False,
-                alternatives=(),
-                from_attractor=None,
-                to_attractor=None,
-            )
-            return bare.__report__().say("Replay does not check whether a plan is minimal.")
-        net, steps, states = self.network, len(self.flips), list(replay(self))
-        flips = count(sum(len(species_in(net, x)) for x in self.flips), "flip")
-        report = Report(
-            f"Plan: {_holds_text(self)}. That reaches the target in {count(steps, 'step')}"
-            f"{self._asked.setting('steps', 'stay')}, with {flips} on "
-            f"{size_text(net, self.nodes, 'control')}{self._cost_text()}."
-        )
-        plural = "species" if graded(net) else "nodes"
-        staying = " that stays in the target" if self.stay else ""
-        report.say(
-            "The plan is checked by replay.",
-            self._minimality(),
-            f"No plan on these {plural}{staying} is shorter." if self.shortest else "",
-            stop_text(self.stopped),
-            "Left alone, the network then stays in the target for ever." if self.stay else "",
-            f"It ends in the attractor {self.to_attractor}, and stays."
-            if self.to_attractor
-            else "",
-            ONE_CLOCK,
-            f"Method: {self.method}.",
-            constant_rule_note(net, self.nodes),
-        )
-        report.say(f"Control {plural}:", node_list(net, self.nodes))
+            report = self._without_unchecked_claims().__report__()
+            return report.say("Replay does not check whether a plan is minimal.")
+        network = self.network
+        states = list(replay(self))
+        plural = "species" if graded(network) else "nodes"
+
+        report = Report(self._headline())
+        report.say(*self._assurances(plural))
+        report.say(f"Control {plural}:", node_list(network, self.nodes))
         origin = f" this state of {self.from_attractor}" if self.from_attractor else ""
-        report.say(f"Starts from{origin}:", state_text(net, self.initial, 40))
-        report.say(
-            f"In each step all {plural} update, and then those listed are set." if steps else ""
+        report.say(f"Starts from{origin}:", state_text(network, self.initial, 40))
+        if self.flips:
+            report.say(f"In each step all {plural} update, and then those listed are set.")
+        report.table(("step", "set", "then also changed"), self._step_rows(states))
+        if self._verb is Verb.REPROGRAM and len(self.target) < len(network):
+            self._warn_of_shortcuts(report, last_state=states[-1])
+        return self._with_alternatives(report, [_holds_text(plan) for plan in self.alternatives])
+
+    def _without_unchecked_claims(self) -> Plan:
+        """The plan with only what a replay can confirm."""
+        return replace(
+            self,
+            unchecked_claims=False,
+            horizon=None,
+            optimal=None,
+            stopped=None,
+            question={},
+            shortest=False,
+            all_listed=False,
+            alternatives=(),
+            from_attractor=None,
+            to_attractor=None,
         )
+
+    def _headline(self) -> str:
+        """What to do, and what it takes. A flip of several nodes of one species counts once."""
+        flip_count = sum(len(species_in(self.network, flipped)) for flipped in self.flips)
+        steps = count(len(self.flips), "step")
+        setting = self._asked.setting("steps", "stay")
+        controls = size_text(self.network, self.nodes, "control")
+        return (
+            f"Plan: {_holds_text(self)}. That reaches the target in {steps}{setting}, "
+            f"with {count(flip_count, 'flip')} on {controls}{self._cost_text()}."
+        )
+
+    def _assurances(self, plural: str) -> list[str]:
+        """The sentences on what is proved, and on what terms. Some may be empty."""
+        sentences = ["The plan is checked by replay.", self._minimality()]
+        if self.shortest:
+            staying = " that stays in the target" if self.stay else ""
+            sentences.append(f"No plan on these {plural}{staying} is shorter.")
+        sentences.append(stop_text(self.stopped))
+        if self.stay:
+            sentences.append("Left alone, the network then stays in the target for ever.")
+        if self.to_attractor:
+            sentences.append(f"It ends in the attractor {self.to_attractor}, and stays.")
+        sentences.append(ONE_CLOCK)
+        sentences.append(f"Method: {self.method}.")
+        sentences.append(constant_rule_note(self.network, self.nodes))
+        return sentences
+
+    def _step_rows(self, states: Sequence[bytes]) -> list[tuple[int, str, Deferred]]:
+        """For each step: its number, the values that the signals set, and what else changes."""
+        network = self.network
         rows = []
-        for step, (flipped, (before, after)) in enumerate(zip(self.flips, pairwise(states))):
-            forced = _values_at(net, after, species_in(net, flipped))
-            rows.append(
-                (
-                    step,
-                    values_text(net, forced, 12) or "-",
-                    Deferred(changes_text, net, before, after, forced),
-                )
+        for step, flipped in enumerate(self.flips):
+            before = states[step]
+            after = states[step + 1]
+            imposed = _values_at(network, after, species_in(network, flipped))
+            other_changes = Deferred(changes_text, network, before, after, imposed)
+            rows.append((step, values_text(network, imposed, 12) or "-", other_changes))
+        return rows
+
+    def _warn_of_shortcuts(self, report: Report, last_state: bytes) -> None:
+        """Say if the plan sets nodes of the target itself, or meets the target only in passing."""
+        network = self.network
+        set_directly = [name for name in self.nodes if name in self.target]
+        if set_directly:
+            report.say(
+                f"This sets {node_list(network, set_directly, 12)}, of the target itself; "
+                f"{option('keep_target', True)} forbids that."
             )
-        report.table(("step", "set", "then also changed"), rows)
-        if self.horizon is not None and len(self.target) < len(net):
-            if direct := [name for name in self.nodes if name in self.target]:
-                report.say(
-                    f"This sets {node_list(net, direct, 12)}, of the target itself; "
-                    f"{option('keep_target', True)} forbids that."
-                )
-            following = named(net, dynamics_of(net).step(states[-1]))
-            if not self.target.items() <= following.items():
-                report.say(
-                    "The target is left again at the next step; "
-                    f"{option('stay', True)} asks for a plan that lasts."
-                )
-        return self._with_alternatives(report, list(map(_holds_text, self.alternatives)))
+        following = named(network, dynamics_of(network).step(last_state))
+        is_still_in_target = self.target.items() <= following.items()
+        if not is_still_in_target:
+            report.say(
+                "The target is left again at the next step; "
+                f"{option('stay', True)} asks for a plan that lasts."
+            )
 
 
 def replay(plan: Plan) -> Iterator[bytes]:
+    """The states x(0) to x(T) of a plan of T steps, each with a byte for each node."""
     network = plan.network
     initial = bytes(plan.initial[name] for name in network.nodes)
-    return dynamics_of(network).replay(initial, (map(network.index, x) for x in plan.flips))
+    flips = (map(network.index, flipped) for flipped in plan.flips)
+    return dynamics_of(network).replay(initial, flips)
 
 
 def fault_of(plan: Plan) -> str | None:
-    """Why the plan does not do what it claims, or None if it does."""
+    """Why the plan does not do what it claims, or None if it does.
+
+    The plan must respect the mutations, pass only through states that stand for levels, and end in
+    the target. With `stay`, the network must then remain there. No claim of a minimum is checked.
+    Raises InputError if the plan flips a node that is none of its control nodes.
+    """
+    network = plan.network
     controlled = set(plan.nodes)
     for step, flipped in enumerate(plan.flips):
         if stray := [name for name in flipped if name not in controlled]:
             raise InputError(f"step {step} flips {stray[0]}, which is not a control node")
-    for name, value in plan.network.mutations.items():
+    for name, value in network.mutations.items():
         if name in controlled or plan.initial[name] != value:
-            species = species_of(plan.network, name)
+            species = species_of(network, name)
             return f"{species} is mutated, but the plan controls it or starts with another value"
-    network = plan.network
     if not stands_for_levels(network, plan.target):
         return "the target stands for no levels"
-    for time, end in enumerate(replay(plan)):
-        if graded(network) and not stands_for_levels(network, named(network, end)):
+
+    for time, state in enumerate(replay(plan)):
+        if graded(network) and not stands_for_levels(network, named(network, state)):
             return f"at time {time}, the state stands for no levels"
-    later = dynamics_of(plan.network).free_run(end) if plan.stay else [end]
-    for delay, state in enumerate(later):
+    last_state = state  # A replay has at least the initial state.
+
+    # A free run ends when a state comes again, so it has every state that will ever follow.
+    must_be_in_target = dynamics_of(network).free_run(last_state) if plan.stay else [last_state]
+    for time, state in enumerate(must_be_in_target, len(plan.flips)):
         for name, value in plan.target.items():
-            if state[plan.network.index(name)] != value:
-                time = len(plan.flips) + delay
+            if state[network.index(name)] != value:
                 species = species_of(network, name)
-                level = range_of(nodes := nodes_of(network, species), named(network, state))
+                nodes = nodes_of(network, species)
+                level = range_of(nodes, named(network, state))
                 wanted = range_of(nodes, plan.target)
                 return f"at time {time}, {species} is {level}, but the target has {wanted}"
     return None
 
 
 def _values_at(network: Network, state: bytes, species: Iterable[str]) -> State:
+    """The values that the nodes of these species have in a state."""
     return {node: state[network.index(node)] for node in all_nodes(network, species)}
 
 
-def _spans(plan: Plan) -> list[tuple[State, int, int]]:
-    """The values that one species is set to, and the first and the last step in which it is."""
-    network, states = plan.network, list(replay(plan))[1:]
-    spans: list[tuple[State, int, int]] = []
-    latest: dict[str, int] = {}
+class _Span(NamedTuple):
+    """A species has these values of its nodes after each of the steps `first` to `last`."""
+
+    species: str
+    values: State
+    first: int
+    last: int
+
+
+def _spans(plan: Plan) -> list[_Span]:
+    """The plan's flips as values to impose, in the order of their first steps.
+
+    Two flips of a species to one level fall into one span if it has that level all the time between
+    them. To impose the level there too changes nothing, and is simpler to say and to do.
+    """
+    network = plan.network
+    after_step = list(replay(plan))[1:]
+    spans: list[_Span] = []
+    latest: dict[str, int] = {}  # For each species, the index of its latest span.
     for step, flipped in enumerate(plan.flips):
-        for name in species_in(network, flipped):
-            values = _values_at(network, states[step], [name])
-            if name in latest:
-                _, first, last = spans[latest[name]]
-                if all(_values_at(network, x, [name]) == values for x in states[last:step]):
-                    spans[latest[name]] = values, first, step
+        for species in species_in(network, flipped):
+            values = _values_at(network, after_step[step], [species])
+            if species in latest:
+                previous = spans[latest[species]]
+                since = after_step[previous.last : step]
+                if all(_values_at(network, state, [species]) == values for state in since):
+                    spans[latest[species]] = _Span(species, values, previous.first, step)
                     continue
-            latest[name] = len(spans)
-            spans.append((values, step, step))
+            latest[species] = len(spans)
+            spans.append(_Span(species, values, step, step))
     return spans
 
 
 def _holds_text(plan: Plan) -> str:
-    """Direction and timing: a steady hold reads differently from timed pulses."""
-    times: dict[tuple[str, int], list[str]] = {}
-    for values, first, last in _spans(plan):
-        (name,) = species_in(plan.network, values)
-        times.setdefault((name, sum(values.values())), []).append(
-            str(first) if first == last else f"{first}-{last}"
-        )
-    parts = [
-        (
-            f"{with_label(plan.network, name)} at {value} in "
-            f"step{'s' * (len(x) > 1 or '-' in x[0])} {listing(x, 8)}"
-        )
-        for (name, value), x in times.items()
+    """What a plan does, as in "hold a at 1 in steps 0-2, 5; b at 0 in step 3"."""
+    spans_by_hold: dict[tuple[str, int], list[_Span]] = {}
+    for span in _spans(plan):
+        level = sum(span.values.values())
+        spans_by_hold.setdefault((span.species, level), []).append(span)
+    if not spans_by_hold:
+        return "no signal is needed"
+
+    holds = [
+        f"{with_label(plan.network, species)} at {level} in {_steps_text(spans)}"
+        for (species, level), spans in spans_by_hold.items()
     ]
-    more = f"; and {len(parts) - _MOST_HOLDS} more" if len(parts) > _MOST_HOLDS else ""
-    return (
-        f"{'hold' if parts else 'no signal is needed'} {'; '.join(parts[:_MOST_HOLDS])}{more}"
-    ).strip()
+    text = "hold " + "; ".join(holds[:_MOST_HOLDS])
+    if len(holds) > _MOST_HOLDS:
+        text += f"; and {len(holds) - _MOST_HOLDS} more"
+    return text
+
+
+def _steps_text(spans: Sequence[_Span]) -> str:
+    """The steps of some spans, as in "step 3" or "steps 0-2, 5"."""
+    texts = [
+        str(span.first) if span.first == span.last else f"{span.first}-{span.last}"
+        for span in spans
+    ]
+    is_one_step = len(spans) == 1 and spans[0].first == spans[0].last
+    word = "step" if is_one_step else "steps"
+    return f"{word} {listing(texts, 8)}"
