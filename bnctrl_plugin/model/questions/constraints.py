@@ -11,10 +11,20 @@ from ..reading.numbers import plain_number
 
 @dataclass(frozen=True)
 class Constraints:
-    """Costs are whole multiples of 1 / `scale`, so that sums and bounds are exact.
+    """The conditions on a choice of nodes.
 
-    `groups` gives, for each node that is only chosen together with others, all of those. The first
-    of a group is its *leader*, and bears its whole cost.
+    Attributes
+    ----------
+    costs
+        The cost of each node, in units of 1 / `scale`. They are whole numbers, so that sums and
+        bounds are exact.
+    scale
+        How many of those units make one of the user's.
+    required, excluded
+        The nodes that every choice must have, and those that none may have.
+    groups
+        For each node that is only chosen together with others, all nodes of its group. The first of
+        a group is its *leader*, and bears its whole cost. Any other node is its own leader.
     """
 
     costs: tuple[int, ...]
@@ -24,16 +34,16 @@ class Constraints:
     groups: Mapping[int, Sequence[int]] = field(default_factory=dict)
 
     def leaders(self, nodes: frozenset[int]) -> frozenset[int]:
-        """One node for each group that these nodes touch."""
+        """The leader of each of these nodes."""
         if not self.groups:
             return nodes
-        return frozenset(self.groups[x][0] if x in self.groups else x for x in nodes)
+        return frozenset(self.groups[node][0] if node in self.groups else node for node in nodes)
 
     def whole(self, nodes: frozenset[int]) -> frozenset[int]:
-        """With the rest of their groups."""
+        """These nodes with the rest of their groups."""
         if not self.groups:
             return nodes
-        return nodes.union(*(self.groups[x] for x in nodes if x in self.groups))
+        return nodes.union(*(self.groups[node] for node in nodes if node in self.groups))
 
     def cost(self, nodes: Iterable[int]) -> int:
         return sum(self.costs[node] for node in nodes)
@@ -44,9 +54,9 @@ class Constraints:
         return min((self.costs[node] for node in self.leaders(allowed)), default=0)
 
     def rank(self, nodes: frozenset[int]) -> tuple[int, int]:
-        """Of two sets that cost the same, the smaller is better."""
+        """A key that sorts the better set first: the cheaper, and at equal cost the smaller."""
         return self.cost(nodes), len(nodes)
 
     def in_user_units(self, cost: int) -> float:
-        """For showing only: `optimal` never rests on this."""
+        """A cost to show. It may be rounded, so `optimal` never rests on it."""
         return plain_number(Fraction(cost, self.scale))

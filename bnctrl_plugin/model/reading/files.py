@@ -17,6 +17,7 @@ MAX_FILE_BYTES = 512 << 20
 
 PathLike = str | os.PathLike[str]
 
+# Byte-order marks. That of UTF-32-LE begins with that of UTF-16-LE, so it must be tried first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -24,11 +25,18 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# How much of a file is looked at for signs of its encoding.
+_HEAD_BYTES = 200
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""")
+# Control characters that no text has: all below the space, but for tabs and line and page breaks.
 _CONTROL = re.compile("[\0-\x08\x0e-\x1f]")
+# How a cell begins that a spreadsheet may run. An apostrophe is among them, so that one that the
+# text has is not taken for one that `csv_text` added.
+_LIKE_A_FORMULA = re.compile(r"\s*[=+\-@']|[\t\r]")
 
 
 def display_name(path: PathLike) -> str:
+    """What a message calls the file."""
     return "standard input" if path == "-" else os.fspath(path)
 
 
@@ -38,9 +46,11 @@ def read_text(path: PathLike) -> str:
 
 
 def read_bytes(path: PathLike) -> bytes:
+    """A file's content. Raises InputError if it cannot be read or is too large."""
     name = display_name(path)
     too_large = InputError(f"the file is over {MAX_FILE_BYTES >> 20} MiB, which is the limit", name)
     try:
+        # Where the size is not known, one byte beyond the limit is read to see if there is one.
         if path == "-":
             data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
         else:
@@ -57,20 +67,26 @@ def read_bytes(path: PathLike) -> bytes:
 
 
 def decode(data: bytes, name: str) -> str:
-    encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
-    head = data[:200]
-    if encoding is None and 3 * head.count(0) > len(head):  # UTF-16 without its mark
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    guessed = False
+    """The text of the file `name`, with Unix line ends. Raises InputError if it is no text.
+
+    The encoding is the first of these that applies:
+
+    1. the one that a byte-order mark shows, or the zero bytes of UTF-16;
+    2. UTF-8, if the data is valid in it;
+    3. the one that an XML declaration names;
+    4. Windows-1252. That is a guess, so it comes with a notice.
+    """
+    head = data[:_HEAD_BYTES]
+    evident = _evident_encoding(head)
+    is_guessed = False
     try:
-        text = data.decode(encoding or "utf-8")
+        text = data.decode(evident or "utf-8")
     except UnicodeDecodeError:
-        declared = _XML_ENCODING.match(head)
-        guessed = not declared or declared[1].lower().startswith(b"utf")
+        # An evident encoding has no substitute: it fails again, and gives the error below.
+        stated = evident or _declared_encoding(head)
+        is_guessed = stated is None
         try:
-            text = data.decode(
-                encoding or (declared[1].decode() if declared and not guessed else "cp1252")
-            )
+            text = data.decode(stated or "cp1252")
         except (UnicodeError, LookupError):
             raise InputError(
                 "this is a binary file, or text in an unknown encoding", name
@@ -78,9 +94,34 @@ def decode(data: bytes, name: str) -> str:
     text = _without_marks(text)
     if _CONTROL.search(text):
         raise InputError("this is a binary file, not text", name)
-    if guessed:
+    if is_guessed:
         notify(f"{name} is not UTF-8 and was read as Windows-1252; check any accented names")
     return text
+
+
+def _evident_encoding(head: bytes) -> str | None:
+    """The encoding that the first bytes of a file show, if they show one."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    # In UTF-16, each ASCII character has a zero byte. Little-endian order puts it second.
+    if 3 * head.count(0) > len(head):
+        zeros_first = head[::2].count(0)
+        zeros_second = head[1::2].count(0)
+        return "utf-16-le" if zeros_second > zeros_first else "utf-16-be"
+    return None
+
+
+def _declared_encoding(head: bytes) -> str | None:
+    """The encoding that an XML declaration names, for a file that has failed as UTF-8.
+
+    A declaration of any UTF is then wrong, and is ignored.
+    """
+    declaration = _XML_ENCODING.match(head)
+    if declaration is None:
+        return None
+    encoding = declaration[1].decode()
+    return None if encoding.lower().startswith("utf") else encoding
 
 
 def clean(text: str) -> str:
@@ -109,7 +150,7 @@ def parse_json(text: str) -> Any:
         return json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
         raise InputError(f"not valid JSON: {error.msg}", None, error.lineno, error.colno) from None
-    except InputError:
+    except InputError:  # It is a ValueError too, but has its own message.
         raise
     except (RecursionError, ValueError):
         raise InputError("the JSON nests too deeply or holds too long a number") from None
@@ -127,7 +168,8 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
         if target.exists() and not target.is_file():  # A device or pipe cannot be replaced.
             target.write_bytes(data)
             return
-        target = target.resolve()
+        target = target.resolve()  # A symbolic link stays, and its file is replaced.
+        # Renaming is atomic only within one file system, so the draft lies beside the target.
         draft = target.with_name(f".bnctrl-{os.urandom(6).hex()}.tmp")
         try:
             with open(draft, "xb") as file:
@@ -149,8 +191,9 @@ def csv_text(rows: list[list[Any]]) -> str:
     import io
 
     def inert(cell: Any) -> Any:
-        runs = isinstance(cell, str) and re.match(r"\s*[=+\-@']|[\t\r]", cell)
-        return f"'{cell}" if runs else cell
+        if isinstance(cell, str) and _LIKE_A_FORMULA.match(cell):
+            return f"'{cell}"
+        return cell
 
     buffer = io.StringIO()
     csv.writer(buffer).writerows([inert(cell) for cell in row] for row in rows)
@@ -158,6 +201,7 @@ def csv_text(rows: list[list[Any]]) -> str:
 
 
 def read_json(path: PathLike) -> Any:
+    """The JSON in a file. Any InputError names the file."""
     try:
         return parse_json(read_text(path))
     except InputError as error:
