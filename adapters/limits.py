@@ -2,6 +2,7 @@
 
 from bnctrl_plugin.errors import InputError
 
+# Brackets within brackets, or XML elements within elements.
 MAX_NESTING = 100_000
 MAX_NODES = 1_000_000
 # The model inside an archive. A few kilobytes could otherwise unpack to fill the memory.
@@ -14,5 +15,6 @@ MAX_LEVEL = 255
 
 
 def check_node_count(count: int) -> None:
+    """Raise InputError if a model has too many nodes. Readers ask as they go, to stop early."""
     if count > MAX_NODES:
         raise InputError(f"the model has more than {MAX_NODES:,} nodes, which is the limit")

@@ -1,4 +1,7 @@
-"""The start that several formats can state."""
+"""The start that several formats can state.
+
+It becomes a saved state, which no verb assumes: a question without a start is about all states.
+"""
 
 from __future__ import annotations
 

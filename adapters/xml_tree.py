@@ -1,4 +1,9 @@
-"""An XML tree that knows its line numbers, ignores prefixes and expands no entity."""
+"""XML as a tree of elements that know their place in the file.
+
+SBML-qual and GINML are read through this. Prefixes are dropped, since tools disagree on them and
+some use one that they never declare. No entity is expanded and no DTD is fetched, so a file can
+neither fill the memory nor reach another file. Nothing recurses, so deep nesting is safe.
+"""
 
 from __future__ import annotations
 
@@ -10,11 +15,16 @@ from bnctrl_plugin.errors import InputError
 
 from .limits import MAX_LEVEL, MAX_NESTING
 
-_PROLOG = re.compile(r"\A(\s*)<\?xml[^>]*>")
+_PROLOG = re.compile(r"\A\s*<\?xml[^>]*>")
+_COMMENT_OR_TAG = re.compile(
+    r"<!--.*?(?:-->|\Z)|<(?:[\w.-]{1,99}:)?(?P<tag>[A-Za-z_][\w.-]*)", re.DOTALL
+)
 
 
 @dataclass(eq=False, repr=False, slots=True)
 class Element:
+    """An element, whose tag and attributes are named without their prefixes."""
+
     tag: str
     attributes: dict[str, str]
     line: int
@@ -30,17 +40,26 @@ class Element:
         return found
 
     def error(self, cause: str) -> InputError:
+        """An error that points to this element."""
         return InputError(cause, None, self.line, self.column)
 
+    def optional(self, attribute: str) -> str:
+        """The value of an attribute without the space around it, or "" if there is none."""
+        return self.attributes.get(attribute, "").strip()
+
     def required(self, attribute: str) -> str:
-        if not (value := self.attributes.get(attribute, "").strip()):
+        """The value of an attribute that must be there, and not be blank."""
+        value = self.optional(attribute)
+        if not value:
             raise self.error(f"<{self.tag}> has no {attribute}")
         return value
 
     def level(self, attribute: str) -> int | None:
+        """The level that an attribute gives, or None if there is no such attribute."""
         return self.required_level(attribute) if attribute in self.attributes else None
 
     def required_level(self, attribute: str) -> int:
+        """The level that an attribute must give."""
         value = self.required(attribute)
         if not re.fullmatch("[0-9]{1,9}", value) or int(value) > MAX_LEVEL:
             raise self.error(f"{attribute} must be from 0 to {MAX_LEVEL}, not {value[:40]!r}")
@@ -48,47 +67,60 @@ class Element:
 
 
 def parse_xml(text: str) -> Element:
+    """The root element. Raises InputError unless the text is well-formed and has no entities."""
     parser = expat.ParserCreate()
     parser.buffer_text = True
-    stack = [Element("", {}, 1, 1)]
-
-    def here(tag: str, attributes: dict[str, str]) -> Element:
-        return Element(tag, attributes, parser.CurrentLineNumber, parser.CurrentColumnNumber + 1)
+    document = Element("", {}, 1, 1)
+    open_elements = [document]
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        element = here(_local(tag), {_local(key): value for key, value in attributes.items()})
-        if len(stack) > MAX_NESTING:
+        if attributes:
+            attributes = {_local(key): value for key, value in attributes.items()}
+        column = parser.CurrentColumnNumber + 1
+        element = Element(_local(tag), attributes, parser.CurrentLineNumber, column)
+        if len(open_elements) > MAX_NESTING:
             raise element.error(f"elements nest deeper than {MAX_NESTING:,}, which is the limit")
-        stack[-1].children.append(element)
-        stack.append(element)
+        open_elements[-1].children.append(element)
+        open_elements.append(element)
 
     def characters(data: str) -> None:
-        if stack[-1].tag in ("ci", "cn"):
-            stack[-1].text += data
+        if open_elements[-1].tag in ("ci", "cn"):
+            open_elements[-1].text += data
 
     def refuse_entity(*_: object) -> None:
-        raise here("", {}).error("XML entity declarations are not accepted")
+        cause = "XML entity declarations are not accepted"
+        raise InputError(cause, None, parser.CurrentLineNumber, parser.CurrentColumnNumber + 1)
 
     parser.StartElementHandler = start
-    parser.EndElementHandler = lambda tag: stack.pop()
+    parser.EndElementHandler = lambda tag: open_elements.pop()
     parser.CharacterDataHandler = characters
     parser.EntityDeclHandler = refuse_entity
     try:
-        # The text is already decoded, and a prolog may not follow even a blank line.
-        parser.Parse(_PROLOG.sub(lambda x: re.sub(".", " ", x.group()), text), True)
+        parser.Parse(_without_prolog(text), True)
     except expat.ExpatError as error:
         cause = f"not well-formed XML: {expat.ErrorString(error.code)}"
         raise InputError(cause, None, error.lineno, error.offset + 1) from None
-    return stack[0].children[0]
+    return document.children[0]
+
+
+def _without_prolog(text: str) -> str:
+    """The text with spaces for its prolog, so that all else keeps its line and column.
+
+    The encoding that a prolog names no longer applies, and expat refuses one after a blank line.
+    """
+    return _PROLOG.sub(lambda prolog: re.sub(".", " ", prolog[0]), text)
 
 
 def _local(name: str) -> str:
+    """A name without its prefix."""
     return name.rpartition(":")[2]
 
 
 def xml_root(text: str) -> str | None:
-    """The tag of the root element, if the text starts like XML."""
+    """The tag of the root element, if the text starts like XML. The rest is not parsed."""
     if not re.match(r"\s*<", text):
         return None
-    tags = re.finditer(r"<!--.*?(?:-->|\Z)|<(?:[\w.-]{1,99}:)?([A-Za-z_][\w.-]*)", text, re.DOTALL)
-    return next((tag[1] for tag in tags if tag[1]), "")
+    for match in _COMMENT_OR_TAG.finditer(text):
+        if match["tag"]:
+            return match["tag"]
+    return ""
