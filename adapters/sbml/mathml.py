@@ -1,13 +1,24 @@
-"""The conditions of function terms: MathML over the levels of species."""
+"""The conditions of function terms: MathML over the levels of species.
+
+These elements are read:
+
+- ``<ci>``, which names a species or an input of the transition; ``<cn>``, ``<true>``, ``<false>``;
+- ``<apply>`` of and, or, xor, not, implies, the six comparisons, plus, minus, times, divide, min
+  and max;
+- ``<piecewise>`` with its ``<otherwise>``, and ``<semantics>`` around an expression.
+
+Tools mix numbers with truth values, so every expression is both: a truth value counts as 0 or 1,
+and a number holds unless it is 0. Operands are evaluated before the element that holds them, from
+a list, so that no depth of nesting meets Python's limit on recursion.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import reduce
 from itertools import pairwise
-from math import ceil
+from math import ceil, floor
 from typing import NamedTuple
 
 from bnctrl_plugin.errors import InputError, notify
@@ -27,7 +38,9 @@ from ..arithmetic import (
 from ..levels import LevelEncoder
 from ..xml_tree import Element
 
+# Elements whose value is that of the one expression in them.
 _WRAPPERS = ("math", "semantics", "otherwise")
+_WHOLE_NUMBER = re.compile(r"([0-9]{1,9})(\.0*)?")
 
 
 class Arc(NamedTuple):
@@ -38,7 +51,15 @@ class Arc(NamedTuple):
 
 
 class _Value(NamedTuple):
-    """`steps` are a species' literals for level >= 1, >= 2, ..., which compare without a sum."""
+    """What an expression means.
+
+    Attributes
+    ----------
+    truth
+        Its literal as a condition, or None if that is still to be derived from the number.
+    steps
+        For a species, its literals of level >= 1, >= 2 and so on, which compare without a sum.
+    """
 
     number: Number
     truth: int | None = None
@@ -49,14 +70,17 @@ class Conditions:
     """Builds one transition's conditions in `circuit`."""
 
     def __init__(self, circuit: Circuit, encoder: LevelEncoder, arcs: Mapping[str, Arc]) -> None:
-        self._circuit, self._encoder, self._arcs = circuit, encoder, arcs
+        self._circuit = circuit
+        self._encoder = encoder
+        self._arcs = arcs
         self._arithmetic = Arithmetic(circuit)
         self._species: dict[str, _Value] = {}
 
     def literal(self, math: Element) -> int:
+        """The literal of the states in which a <math> holds."""
         values: dict[Element, _Value] = {}
         for element in _operands_first(math):
-            operands = [values.pop(x) for x in _operands(element)]
+            operands = [values.pop(operand) for operand in _operands(element)]
             try:
                 values[element] = self._value(element, operands)
             except InputError as error:
@@ -64,6 +88,7 @@ class Conditions:
         return self._truth(values[math])
 
     def _value(self, element: Element, operands: list[_Value]) -> _Value:
+        """The value of an element, given those of its operands."""
         if element.tag == "apply" and not element.children:
             raise InputError("this <apply> is empty")
         if element.tag in _WRAPPERS or (element.tag == "apply" and _operator(element) is None):
@@ -75,34 +100,41 @@ class Conditions:
         if element.tag == "apply":
             return self._apply(element.children[0].tag, operands)
         if element.tag == "piece" and len(operands) == 2:
-            return _Value(operands[0].number, self._truth(operands[1]))
+            value, condition = operands
+            return _Value(value.number, self._truth(condition))
         if element.tag == "piecewise":
             return self._piecewise(element, operands)
         return self._leaf(element)
 
     def _leaf(self, element: Element) -> _Value:
-        name = element.text.strip()
-        if element.tag == "ci" and name in self._encoder.nodes:
-            if name not in self._species:
-                steps = self._encoder.steps(self._circuit, name)
-                self._species[name] = _Value(total(map(indicator, steps)), steps[0], steps)
-            return self._species[name]
-        if element.tag == "ci" and (arc := self._arcs.get(name)) and arc.threshold is not None:
-            # As a number it is the threshold, and as a condition "the threshold is met".
-            met = self._encoder.at_least(self._circuit, arc.species, arc.threshold)
-            return _Value(number(arc.threshold), met)
-        if element.tag == "ci" and arc:
-            return self._leaf(replace(element, text=arc.species))
+        """The value of a name or a constant."""
         if element.tag == "ci":
-            raise InputError(f"{name[:60]!r} is neither a species nor an input's thresholdLevel")
+            return self._named(element.text.strip())
         if element.tag in ("true", "false"):
             return _Value(number(element.tag == "true"))
         if element.tag != "cn" or element.children:
             raise InputError(f"this use of the MathML element <{element.tag}> is not supported")
-        return _Value(number(exact(name)))
+        return _Value(number(exact(element.text.strip())))
+
+    def _named(self, name: str) -> _Value:
+        """The level of a species, or what the id of an input stands for."""
+        if name in self._encoder.nodes:
+            if name not in self._species:
+                steps = self._encoder.steps(self._circuit, name)
+                self._species[name] = _Value(total(map(indicator, steps)), steps[0], steps)
+            return self._species[name]
+        if name not in self._arcs:
+            raise InputError(f"{name[:60]!r} is neither a species nor an input's thresholdLevel")
+        species, threshold = self._arcs[name]
+        if threshold is None:
+            return self._named(species)
+        # As a number it is the threshold, and as a condition "the threshold is met".
+        return _Value(number(threshold), self._encoder.at_least(self._circuit, species, threshold))
 
     def _piecewise(self, element: Element, pieces: list[_Value]) -> _Value:
-        if [x.tag for x in element.children] != ["piece"] * (len(pieces) - 1) + ["otherwise"]:
+        """The number of the first piece that holds."""
+        tags = [child.tag for child in element.children]
+        if tags != ["piece"] * (len(pieces) - 1) + ["otherwise"]:
             raise InputError("a <piecewise> needs its pieces, and then one <otherwise>")
         result = pieces[-1].number
         for piece in reversed(pieces[:-1]):
@@ -110,72 +142,110 @@ class Conditions:
         return _Value(result)
 
     def _apply(self, operator: str, operands: list[_Value]) -> _Value:
-        circuit, arithmetic, count = self._circuit, self._arithmetic, len(operands)
-        numbers = [x.number for x in operands]
-        junctions = {"and": circuit.all_of, "or": circuit.any_of, "xor": circuit.parity}
-        if operator in junctions:
-            holds = junctions[operator]([self._truth(x) for x in operands])
-        elif operator in COMPARISONS and count >= 2:
-            holds = circuit.all_of([self._compare(operator, *x) for x in pairwise(operands)])
-        elif (operator, count) in (("not", 1), ("implies", 2)):
-            first, *second = map(self._truth, operands)
-            holds = circuit.any_of([-first, *second])
-        elif operator == "plus":
-            return _Value(total(numbers))
-        elif operator == "minus" and count in (1, 2):
-            return _Value(total([*numbers[:-1], negative(numbers[-1])]))
-        elif operator == "times":
-            return _Value(reduce(arithmetic.times, numbers, number(1)))
-        elif (operator, count) == ("divide", 2):
-            return _Value(arithmetic.divide(*numbers))
-        elif operator in ("min", "max") and count:
-            return _Value(arithmetic.extreme(operator, numbers))
+        """The value of an operator, whether it gives a truth value or a number."""
+        circuit = self._circuit
+        count = len(operands)
+        if operator in COMPARISONS and count >= 2:  # MathML chains them, as in a < b < c.
+            holds = circuit.all_of([self._compare(operator, *pair) for pair in pairwise(operands)])
+        elif operator == "and":
+            holds = circuit.all_of(self._truths(operands))
+        elif operator == "or":
+            holds = circuit.any_of(self._truths(operands))
+        elif operator == "xor":
+            holds = circuit.parity(self._truths(operands))
+        elif operator == "not" and count == 1:
+            holds = -self._truth(operands[0])
+        elif operator == "implies" and count == 2:
+            premise, conclusion = self._truths(operands)
+            holds = circuit.any_of([-premise, conclusion])
         else:
-            raise InputError(f"<{operator}> with {count} operands is not supported")
+            return _Value(self._compute(operator, [operand.number for operand in operands]))
         return _Value(indicator(holds), holds)
 
+    def _compute(self, operator: str, numbers: list[Number]) -> Number:
+        """The result of an arithmetic operator."""
+        count = len(numbers)
+        if operator == "plus":
+            return total(numbers)
+        if operator == "minus" and count in (1, 2):
+            return total([*numbers[:-1], negative(numbers[-1])])
+        if operator == "times":
+            return reduce(self._arithmetic.times, numbers, number(1))
+        if operator == "divide" and count == 2:
+            return self._arithmetic.divide(*numbers)
+        if operator in ("min", "max") and count:
+            return self._arithmetic.extreme(operator, numbers)
+        raise InputError(f"<{operator}> with {count} operands is not supported")
+
     def _truth(self, value: _Value) -> int:
+        """The literal of a value that is used as a condition."""
         return value.truth or self._arithmetic.truth(value.number)
 
+    def _truths(self, values: list[_Value]) -> list[int]:
+        return [self._truth(value) for value in values]
+
     def _compare(self, operator: str, left: _Value, right: _Value) -> int:
-        if not left.steps or (level := constant_of(right.number)) is None:
+        """Nearly every comparison is of a species with a constant, and needs no threshold gate."""
+        bound = constant_of(right.number)
+        if not left.steps or bound is None:
             return self._arithmetic.compare(operator, left.number, right.number)
-        steps = [TRUE, *left.steps, FALSE]
-        not_less, more = (
-            steps[min(max(x, 0), len(steps) - 1)] for x in (ceil(level), level // 1 + 1)
-        )
+        not_less = _reaches(left.steps, ceil(bound))
+        more = _reaches(left.steps, floor(bound) + 1)
         return self._arithmetic.outcome(operator, not_less, more)
+
+
+def _reaches(steps: Sequence[int], level: int) -> int:
+    """The literal of "the species with these steps is at `level` or above", for any integer."""
+    if level <= 0:
+        return TRUE
+    return steps[level - 1] if level <= len(steps) else FALSE
 
 
 def compared_levels(math: Element, arcs: Mapping[str, Arc]) -> Iterator[tuple[str, int]]:
     """Each name that is compared with a whole number, and that number."""
     for element in _operands_first(math):
-        if element.tag == "apply" and _operator(element) in COMPARISONS:
-            for pair in pairwise(element.children[1:]):
-                for name, other in (pair, pair[::-1]):
-                    text = other.text.strip()
-                    level = str(arcs[text].threshold) if text in arcs else text
-                    if name.tag == "ci" and (whole := re.fullmatch(r"([0-9]{1,9})(\.0*)?", level)):
-                        yield name.text.strip(), int(whole[1])
+        if element.tag != "apply" or _operator(element) not in COMPARISONS:
+            continue
+        for left, right in pairwise(element.children[1:]):
+            for name, other in ((left, right), (right, left)):
+                level = _whole_number(other.text.strip(), arcs)
+                if name.tag == "ci" and level is not None:
+                    yield name.text.strip(), level
+
+
+def _whole_number(text: str, arcs: Mapping[str, Arc]) -> int | None:
+    """The number that a leaf spells, or the threshold of the input that it names."""
+    if text in arcs:
+        return arcs[text].threshold
+    digits = _WHOLE_NUMBER.fullmatch(text)
+    return int(digits[1]) if digits else None
 
 
 def _operator(apply: Element) -> str | None:
-    first = apply.children[0].tag if apply.children else "apply"
+    """The operator of an <apply>, or None if it is empty or starts with an expression."""
+    if not apply.children:
+        return None
+    first = apply.children[0].tag
     return None if first in ("apply", "ci", "cn", "true", "false") else first
 
 
 def _operands(element: Element) -> list[Element]:
+    """The children of an element that are expressions."""
+    if element.tag == "apply":
+        return element.children[1:] if _operator(element) else element.children
     if element.tag == "semantics":  # Annotations follow the expression.
         return element.children[:1]
-    if element.tag == "apply":
-        return element.children[_operator(element) is not None :]
-    return element.children if element.tag in (*_WRAPPERS, "piecewise", "piece") else []
+    if element.tag in ("math", "otherwise", "piecewise", "piece"):
+        return element.children
+    return []
 
 
 def _operands_first(math: Element) -> list[Element]:
     """Every operand before the element that holds it, from left to right."""
-    order, pending = [], [math]
+    order = []
+    pending = [math]
     while pending:
-        order.append(element := pending.pop())
+        element = pending.pop()
+        order.append(element)
         pending += _operands(element)
     return order[::-1]
