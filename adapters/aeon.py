@@ -1,4 +1,15 @@
-"""AEON's text format and its BooleanNetwork objects."""
+"""AEON's text format and its BooleanNetwork objects.
+
+Each line of the text is a comment or one of these::
+
+    a -> b          a activates b; -| inhibits, and -? may do either
+    a ->? b         the same, but a need not matter
+    $b: a & !f(c)   the function of b, in which f is an unknown function
+
+A variable with regulators but no function has an unknown rule, which the regulations bind. They
+bind the unknown functions in a formula too. A variable with neither is an input. An object is read
+through the text of its functions, so that both ways give the same network.
+"""
 
 from __future__ import annotations
 
@@ -25,6 +36,7 @@ from .text.writer import SYMBOLS, Dialect
 _FUNCTION = re.compile(r"\s*\$\s*(\w+)\s*:")
 _REGULATION = re.compile(r"\s*(\w+)\s*-([>|?])(\??)\s*(\w+)")
 _SIGNS = {">": 1, "|": -1, "?": 0}
+_ARROWS = {sign: arrow for arrow, sign in _SIGNS.items()}
 _DIALECT = Dialect({**SYMBOLS, "true": "true", "false": "false"}, usual=("xor",))
 
 Regulations = dict[str, dict[str, Regulation]]  # By target, and then by regulator.
@@ -38,24 +50,14 @@ class AeonText:
     has_unknown_rules = True
 
     def sniff(self, text: str) -> bool:
+        """A function is evidence, and so is a start of nothing but regulations."""
         lines = top_lines(text)
         is_graph = bool(lines) and all(map(_REGULATION.fullmatch, lines))
         return is_graph or re.search(r"(?m)^[ \t]*\$[ \t]*\w+[ \t]*:", text) is not None
 
     def read(self, text: str) -> Network:
-        rows: list[Row] = []
-        regulations: Regulations = {}
-        for number, line in content_lines(text):
-            if function := _FUNCTION.match(line):
-                rows.append(Row(function[1], line[function.end() :], number, function.end() + 1))
-            elif arrow := _REGULATION.fullmatch(line):
-                source, sign, is_optional, target = arrow.groups()
-                regulation = Regulation((source,), _SIGNS[sign], not is_optional)
-                if regulations.setdefault(target, {}).setdefault(source, regulation) != regulation:
-                    raise InputError(f"{source} regulates {target} in two ways", None, number, 1)
-            else:
-                cause = "expected a regulation such as a -> b, or a function such as $b: a & !c"
-                raise InputError(cause, None, number, 1)
+        """The variables with functions come first, in the order of those."""
+        rows, regulations = _functions_and_regulations(text)
         regulators = [source for sources in regulations.values() for source in sources]
         rules = _rules(rows, regulations, [*regulations, *regulators])
         network = Network(rules | {name: keep(name) for name in regulators if name not in rules})
@@ -63,6 +65,7 @@ class AeonText:
         return restored(network, names_in_comments(text))
 
     def write(self, network: Network) -> str:
+        """Comments keep the names that AEON cannot hold."""
         return _text(network, plain_names(network))
 
 
@@ -72,26 +75,51 @@ class AeonObject:
     has_unknown_rules = True
 
     def accepts(self, source: object) -> bool:
+        """Told by the name of its class, so that AEON is not imported."""
         kind = type(source)
         return (kind.__module__, kind.__name__) == ("biodivine_aeon", "BooleanNetwork")
 
     def from_object(self, source: Any) -> Network:
+        """The variables keep AEON's order."""
         names = source.variable_names()
         regulations: Regulations = {}
         for arrow in source.regulations():
-            regulator, target = (source.get_variable_name(arrow[x]) for x in ("source", "target"))
+            regulator = source.get_variable_name(arrow["source"])
+            target = source.get_variable_name(arrow["target"])
             sign = {"+": 1, "-": -1, None: 0}[arrow["sign"]]
             regulation = Regulation((regulator,), sign, arrow["essential"])
             regulations.setdefault(target, {})[regulator] = regulation
-        functions = {name: source.get_update_function(name) for name in names}
-        rows = [Row(name, str(x), 0, 1) for name, x in functions.items() if x is not None]
+        rows = []
+        for name in names:
+            function = source.get_update_function(name)
+            if function is not None:
+                rows.append(Row(name, str(function), 0, 1))
         rules = _rules(rows, regulations, names)
         network = Network({name: rules.get(name) or keep(name) for name in names})
         return restored(network, names_in_tags(names))
 
     def to_object(self, network: Network) -> Any:
+        """An object has no comments, so a changed name carries the real one in itself."""
         aeon = import_extra("biodivine_aeon", "aeon")
         return aeon.BooleanNetwork.from_aeon(_text(network, plain_names(network, tagged=True)))
+
+
+def _functions_and_regulations(text: str) -> tuple[list[Row], Regulations]:
+    """Sort the lines into their two kinds. The formulas are not yet parsed."""
+    rows: list[Row] = []
+    regulations: Regulations = {}
+    for number, line in content_lines(text):
+        if function := _FUNCTION.match(line):
+            rows.append(Row(function[1], line[function.end() :], number, function.end() + 1))
+        elif arrow := _REGULATION.fullmatch(line):
+            source, sign, is_optional, target = arrow.groups()
+            regulation = Regulation((source,), _SIGNS[sign], not is_optional)
+            if regulations.setdefault(target, {}).setdefault(source, regulation) != regulation:
+                raise InputError(f"{source} regulates {target} in two ways", None, number, 1)
+        else:
+            cause = "expected a regulation such as a -> b, or a function such as $b: a & !c"
+            raise InputError(cause, None, number, 1)
+    return rows, regulations
 
 
 def _rules(rows: list[Row], regulations: Regulations, variables: Iterable[str]) -> dict[str, Rule]:
@@ -111,7 +139,8 @@ def _rules(rows: list[Row], regulations: Regulations, variables: Iterable[str]) 
         rules[row.name] = formula
         if made:
             parts = [formula, *(argument for call in made for argument in call.arguments)]
-            read = [x for part in parts for x in part.inputs if x in known]
+            read = [name for part in parts for name in part.inputs if name in known]
+            # A variable that is read without a regulation may act in any way, or not at all.
             undeclared = {name: Regulation((name,), 0, False) for name in read}
             regulators = undeclared | regulations.get(row.name, {})
             outlines.append(Outline((row.name,), tuple(regulators.values()), formula, made))
@@ -120,42 +149,51 @@ def _rules(rows: list[Row], regulations: Regulations, variables: Iterable[str]) 
 
 def _with_parameters_as_inputs(rules: dict[str, Rule], known: set[str]) -> dict[str, Rule]:
     """Where unknown constants are all that is unknown, every verb can take them as inputs."""
-    read = (x for rule in rules.values() for x in rule.inputs)
-    if parameters := dict.fromkeys(x for x in read if x not in known):
+    read = (name for rule in rules.values() for name in rule.inputs)
+    if parameters := dict.fromkeys(name for name in read if name not in known):
         notify(f"{listing(parameters, 5)}: a parameter of unknown value, so read as an input")
     return rules
 
 
 def _text(network: Network, names: dict[str, str]) -> str:
+    """The network in AEON's format, with its nodes called by `names`."""
     lines = name_comments(names)
     for node, rule in network.rules.items():
         if isinstance(rule, Unknown):
             lines += _outline_lines(network, rule, names)
         else:
             # -?? claims no sign, so AEON accepts it whatever the function does.
-            lines += [f"{names[x]} -?? {names[node]}" for x in rule.inputs]
+            lines += [f"{names[source]} -?? {names[node]}" for source in rule.inputs]
             lines.append(f"${names[node]}: {_formula(node, rule, names)}")
     return "\n".join([*lines, ""])
 
 
 def _formula(node: str, rule: Rule, names: Mapping[str, str]) -> str:
-    return _DIALECT.text(term_of(node, rule, _DIALECT.usual)[0], names)
+    """The text of a rule. `node` is whose it is, for the error if it is too long."""
+    term, _ = term_of(node, rule, _DIALECT.usual)
+    return _DIALECT.text(term, names)
 
 
 def _outline_lines(network: Network, rule: Unknown, names: dict[str, str]) -> Iterator[str]:
-    (node, *higher), regulations, formula, calls = rule.outline
-    if higher or any(len(x.nodes) > 1 for x in regulations):
+    """The regulations of an unknown rule, and its formula if it has one."""
+    outline = rule.outline
+    chains = [outline.nodes, *(regulation.nodes for regulation in outline.regulations)]
+    if any(len(nodes) > 1 for nodes in chains):
         raise InputError("this format has no unknown rules with levels; the format json has")
-    if lost := [x.nodes[0] for x in rule.sharing if x.nodes[0] not in network.unknown]:
+    (node,) = outline.nodes
+    sharing = [other.nodes[0] for other in rule.sharing]
+    if lost := [name for name in sharing if name not in network.unknown]:
         notify(f"{listing(lost)}: mutated, so its regulations no longer bind a shared function")
-    arrows = {sign: arrow for arrow, sign in _SIGNS.items()}
-    for (source,), sign, must_matter in regulations:
-        yield f"{names[source]} -{arrows[sign]}{'' if must_matter else '?'} {names[node]}"
+
+    for (source,), sign, must_matter in outline.regulations:
+        optional = "" if must_matter else "?"
+        yield f"{names[source]} -{_ARROWS[sign]}{optional} {names[node]}"
     texts = dict(names)
-    for call in calls:
-        arguments = ", ".join(_formula(node, x, texts) for x in call.arguments)
+    for call in outline.calls:  # Inner calls come first, so their texts are ready.
+        arguments = ", ".join(_formula(node, argument, texts) for argument in call.arguments)
         texts[call.placeholder] = f"{call.function}({arguments})" if arguments else call.function
-    if formula is not None:
-        yield f"${names[node]}: {_formula(node, formula, texts)}"
-    elif not regulations:  # Without a function it would be an input.
-        yield f"${names[node]}: {unused(f'{names[node]}_value', set(names.values()))}()"
+    if outline.formula is not None:
+        yield f"${names[node]}: {_formula(node, outline.formula, texts)}"
+    elif not outline.regulations:  # Without a function it would be an input.
+        function = unused(f"{names[node]}_value", set(names.values()))
+        yield f"${names[node]}: {function}()"

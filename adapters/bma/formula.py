@@ -1,4 +1,12 @@
-"""The value of a BMA target function, such as ``min(2, ceil(var(3) / 2))``."""
+"""The value of a BMA target function, such as ``min(2, ceil(var(3) / 2))``.
+
+It is read by recursive descent, in this grammar, whose words may be in any case::
+
+    sum      product, with further ones after + or -
+    product  factor, with further ones after * or /
+    factor   a number | var(id or name) | (sum) | +factor | -factor | call
+    call     ceil, floor, abs or const of one sum | min, max or avg of one or more
+"""
 
 from __future__ import annotations
 
@@ -19,14 +27,17 @@ _OF_ONE = ("ceil", "floor", "abs", "const")
 _OF_SEVERAL = ("min", "max", "avg")
 
 
-class Formula:
+class TargetFunction:
     """Reads one formula. `lookup` gives the value of what stands inside ``var(...)``."""
 
     def __init__(self, arithmetic: Arithmetic, lookup: Callable[[str], Number]) -> None:
-        self._arithmetic, self._lookup = arithmetic, lookup
+        self._arithmetic = arithmetic
+        self._lookup = lookup
+        # The tokens still to read, with the next one last. An empty one marks the end.
         self._rest: list[str] = []
 
     def value_of(self, text: str) -> Number:
+        """The value of a whole formula, before it is rounded."""
         self._rest = ["", *reversed([match.group() for match in _TOKEN.finditer(text)])]
         try:
             value = self._sum()
@@ -37,7 +48,7 @@ class Formula:
         return value
 
     def average(self, values: Sequence[Number]) -> Number:
-        """That of nothing is 0."""
+        """The mean of the values, or 0 if there are none."""
         return self._arithmetic.times(total(values), number(Fraction(1, len(values) or 1)))
 
     def _sum(self) -> Number:
@@ -72,6 +83,7 @@ class Formula:
         raise self._unexpected("a number, var(...), or one of min max avg ceil floor abs")
 
     def _call(self, function: str) -> Number:
+        """The value of a function whose name has just been read."""
         self._expect("(")
         values = [self._sum()]
         while function in _OF_SEVERAL and self._take(","):
@@ -88,15 +100,18 @@ class Formula:
                 return negative(self._arithmetic.floor(negative(values[0])))
             case "abs":
                 return self._arithmetic.extreme("max", [values[0], negative(values[0])])
-        return values[0]
+        return values[0]  # const(2) is just 2.
 
     def _take(self, *wanted: str) -> str:
+        """Read the next token if it is one of these, and return it in lower case; else ""."""
         return self._rest.pop().lower() if self._rest[-1].lower() in wanted else ""
 
     def _expect(self, wanted: str) -> None:
+        """Read the next token, which must be this one."""
         if not self._take(wanted):
             raise self._unexpected(wanted)
 
     def _unexpected(self, wanted: str) -> InputError:
+        """The error for a next token that is not what the grammar allows."""
         found = repr(self._rest[-1][:40]) if self._rest[-1] else "the end"
         return InputError(f"expected {wanted} but found {found}")

@@ -1,4 +1,7 @@
-"""GINsim's regulatory graphs: GINML, alone or inside a .zginml archive."""
+"""GINsim's regulatory graphs: GINML, alone or inside a .zginml archive.
+
+`graph` reads the rules, and `archive` the entries that GINsim stores beside them.
+"""
 
 from __future__ import annotations
 
@@ -16,6 +19,7 @@ class Ginsim:
     suffixes = (".ginml", ".zginml")
 
     def unpack(self, data: bytes) -> bytes | None:
+        """The GINML inside an archive, or None if the data are something else."""
         return entry_of(data, "regulatoryGraph.ginml", "ginml")
 
     def packed_options(self, data: bytes) -> dict[str, str]:
@@ -24,6 +28,7 @@ class Ginsim:
         return {key: entry.decode(errors="replace") for key, entry in found.items() if entry}
 
     def sniff(self, text: str) -> bool:
+        """GINML is a dialect of GXL, and has its root."""
         return xml_root(text) == "gxl"
 
     def read(self, text: str, saved_mutants: str = "", saved_states: str = "") -> Network:

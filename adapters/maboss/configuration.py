@@ -1,4 +1,15 @@
-"""MaBoSS's .cfg: the parameters, the start, and what it says about a simulation."""
+"""MaBoSS's .cfg: the parameters, the start, and what it says about a simulation.
+
+Each statement has one of these forms, in which any number may be an expression::
+
+    $fast = 10;                          a parameter
+    A.istate = 1;                        a node's start, which is left to chance if negative
+    [A, B].istate = 3 [0, 1], 1 [1, 1];  the odds of the starts of several nodes
+    A.is_internal = 1;                   another attribute of a node
+    max_time = 50;                       a setting
+
+MaBoSS reads the names of attributes and settings in any case.
+"""
 
 from __future__ import annotations
 
@@ -31,6 +42,8 @@ class Configuration:
         The same start with its chances, and `max_time`.
     read
         The parameters that the .cfg itself makes use of, and the one that stands for the rest.
+    scheduled, other_settings
+        The nodes that have a schedule, and the names of all else that is set and not used.
     """
 
     parameters: dict[str, Fraction] = field(default_factory=dict)
@@ -73,68 +86,98 @@ def _text_of(source: object) -> str | None:
 
 
 def _pairs(source: object) -> dict[str, Fraction]:
+    """The parameters in name=value pairs, whose names need no $."""
     values: dict[str, Fraction] = {}
     for entry in value_entries(source, bool):
-        name, value = "$" + entry.name.lstrip("$"), exact(entry.value)
+        name = "$" + entry.name.lstrip("$")
+        value = exact(entry.value)
         if values.setdefault(name, value) != value:
             raise InputError(f"{name} is given two values")
     return values
 
 
 def _read_statement(configuration: Configuration, tokens: list[Token]) -> None:
+    """Add one statement to the configuration."""
     texts = [token.text for token in tokens]
     if "=" not in texts[1:-1]:
         raise tokens[0].error(f"expected = and a value after {texts[0][:40]}")
-    left, right = texts[: texts.index("=")], tokens[texts.index("=") + 1 :]
-    if any(token.text == "=" for token in right):
-        raise tokens[0].error(f"expected ; after the value of {''.join(left)[:40]}")
-    attribute = left[-1].lower() if left[-2:-1] == ["."] else None
-    setting = "".join(left).lower()  # MaBoSS reads its own keywords in any case.
-    nodes = [text for text in left[:-2] if text not in "[],"]
-    if attribute == "istate":
-        odds = _start_odds(configuration, right, tuple(nodes), is_group=left[0] == "[")
-        values = [column[0] if len(set(column)) == 1 else None for column in zip(*odds.rows)]
-        configuration.odds.append(odds)
-        if twice := [name for name in nodes if name in configuration.start]:
-            raise tokens[0].error(f"the start of {twice[0]} is given twice")
-        configuration.start |= dict(zip(nodes, values))
-    elif attribute == "schedule":
-        configuration.scheduled += nodes
-    elif len(left) == 1 and left[0].startswith("$"):
-        configuration.parameters[left[0]] = _value(configuration, right)
-    elif setting == "max_time":
+    equals = texts.index("=")
+    left = texts[:equals]
+    right = tokens[equals + 1 :]
+    name = "".join(left)
+    if "=" in texts[equals + 1 :]:
+        raise tokens[0].error(f"expected ; after the value of {name[:40]}")
+    if left[-2:-1] == ["."]:
+        _read_attribute(configuration, left[:-2], left[-1].lower(), right)
+    elif len(left) == 1 and name.startswith("$"):
+        configuration.parameters[name] = _value(configuration, right)
+    elif name.lower() == "max_time":
         configuration.time = _value(configuration, right)
-    elif setting != "discrete_time" or _value(configuration, right):
-        configuration.other_settings[attribute or setting] = None
+    elif name.lower() == "discrete_time" and not _value(configuration, right):
+        pass  # It asks for continuous time, which is what the rates are kept for.
+    else:
+        configuration.other_settings[name.lower()] = None
 
 
-def _start_odds(
-    configuration: Configuration, tokens: list[Token], nodes: tuple[str, ...], is_group: bool
-) -> Odds:
-    """From a number, which is left to chance if negative, or from odds such as 3 [0,1], 1 [1,1]."""
-    if not is_group:
-        value = _value(configuration, tokens)
-        rows = ((0,), (1,)) if value < 0 else ((int(value != 0),),)
-        return Odds(nodes, (Fraction(1),) * len(rows), rows)
-    weights, states, size = [], [], len(nodes)
+def _read_attribute(
+    configuration: Configuration, owner: list[str], attribute: str, value: list[Token]
+) -> None:
+    """Add an attribute of `owner`, which is a node or a list of nodes in square brackets."""
+    nodes = tuple(text for text in owner if text not in ("[", "]", ","))
+    if attribute == "schedule":
+        configuration.scheduled += nodes
+        return
+    if attribute != "istate":
+        configuration.other_settings[attribute] = None
+        return
+    read_odds = _group_odds if "[" in owner else _node_odds
+    odds = read_odds(configuration, value, nodes)
+    if twice := [name for name in nodes if name in configuration.start]:
+        raise value[0].error(f"the start of {twice[0]} is given twice")
+    configuration.odds.append(odds)
+    for name, column in zip(nodes, zip(*odds.rows)):
+        is_certain = len(set(column)) == 1
+        configuration.start[name] = column[0] if is_certain else None
+
+
+def _node_odds(configuration: Configuration, tokens: list[Token], nodes: tuple[str, ...]) -> Odds:
+    """The start of a single node, from a number."""
+    value = _value(configuration, tokens)
+    if value < 0:
+        return Odds(nodes, (Fraction(1), Fraction(1)), ((0,), (1,)))
+    return Odds(nodes, (Fraction(1),), ((int(value != 0),),))
+
+
+def _group_odds(configuration: Configuration, tokens: list[Token], nodes: tuple[str, ...]) -> Odds:
+    """The start of a list of nodes, from weighted states such as ``3 [0, 1], 1 [1, 1]``."""
+    choices = []
     for choice in _split_at_commas(tokens):
         texts = [token.text for token in choice]
         if "[" not in texts[1:] or texts[-1] != "]":
             raise tokens[0].error("expected a weight and a state, as in 0.5 [0, 1]")
         opening = texts.index("[")
-        weights.append(_value(configuration, choice[:opening]))
+        weight = _value(configuration, choice[:opening])
         values = _split_at_commas(choice[opening + 1 : -1])
-        states.append(tuple(int(_value(configuration, x) != 0) for x in values))
-        if len(states[-1]) != size:
-            raise tokens[0].error(f"a state has {len(states[-1])} values for {size} nodes")
-    possible = [x for x in zip(weights, states) if x[0] > 0] or [(Fraction(1), x) for x in states]
-    return Odds(nodes, tuple(weight for weight, _ in possible), tuple(row for _, row in possible))
+        state = tuple(int(_value(configuration, value) != 0) for value in values)
+        if len(state) != len(nodes):
+            raise tokens[0].error(f"a state has {len(state)} values for {len(nodes)} nodes")
+        choices.append((weight, state))
+    possible = [(weight, state) for weight, state in choices if weight > 0]
+    if not possible:
+        possible = [(Fraction(1), state) for _, state in choices]
+    weights, states = zip(*possible)
+    return Odds(nodes, weights, states)
 
 
 def _split_at_commas(tokens: Sequence[Token]) -> Iterator[list[Token]]:
-    depth, part = 0, list[Token]()
+    """The runs of tokens between the commas that are in no bracket."""
+    depth = 0
+    part: list[Token] = []
     for token in tokens:
-        depth += (token.text in ("(", "[")) - (token.text in (")", "]"))
+        if token.text in ("(", "["):
+            depth += 1
+        elif token.text in (")", "]"):
+            depth -= 1
         if token.text == "," and not depth:
             yield part
             part = []
@@ -144,6 +187,8 @@ def _split_at_commas(tokens: Sequence[Token]) -> Iterator[list[Token]]:
 
 
 def _value(configuration: Configuration, tokens: Sequence[Token]) -> Fraction:
+    """The value of an expression, which may use the parameters that were given before it."""
+
     def lookup(token: Token) -> Number:
         if token.text not in configuration.parameters:
             raise token.error(f"{token.text[:40]} is used before it is given a value")
