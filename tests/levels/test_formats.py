@@ -75,9 +75,11 @@ def test_libsbml_finds_the_file_valid_and_its_terms_right():
         parts = [math.getChild(k) for k in range(math.getNumChildren())]
         if math.isRelational():
             level, bound = levels[parts[0].getName()], parts[1].getInteger()
-            return {"geq": level >= bound, "eq": level == bound}[math.getName()]
+            return {"geq": level >= bound, "lt": level < bound, "eq": level == bound}[
+                math.getName()
+            ]
         values = [holds(x, levels) for x in parts]
-        return {"and": all(values), "or": any(values), "not": not values[0]}[math.getName()]
+        return {"and": all(values), "or": any(values)}[math.getName()]
 
     for model in map(random_level_model, seeds(15)):
         document = libsbml.readSBMLFromString(bnctrl.convert(model.mnet, "sbml"))
