@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 from xml.parsers import expat
 
 from bnctrl_plugin.errors import InputError
@@ -23,7 +24,10 @@ _COMMENT_OR_TAG = re.compile(
 
 @dataclass(eq=False, repr=False, slots=True)
 class Element:
-    """An element, whose tag and attributes are named without their prefixes."""
+    """An element, whose tag and attributes are named without their prefixes.
+
+    `text` is all the text directly inside it, or "" if that is only white space.
+    """
 
     tag: str
     attributes: dict[str, str]
@@ -54,6 +58,15 @@ class Element:
             raise self.error(f"<{self.tag}> has no {attribute}")
         return value
 
+    def flag(self, attribute: str, default: bool = False) -> bool:
+        """The truth value that an attribute gives, as a word in any case or as a digit."""
+        value = self.optional(attribute)
+        if not value:
+            return default
+        if value.lower() not in ("true", "1", "false", "0"):
+            raise self.error(f"{attribute} must be true or false, not {value[:40]!r}")
+        return value.lower() in ("true", "1")
+
     def level(self, attribute: str) -> int | None:
         """The level that an attribute gives, or None if there is no such attribute."""
         return self.required_level(attribute) if attribute in self.attributes else None
@@ -75,7 +88,7 @@ def parse_xml(text: str) -> Element:
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         if attributes:
-            attributes = {_local(key): value for key, value in attributes.items()}
+            attributes = _by_local_name(attributes)
         column = parser.CurrentColumnNumber + 1
         element = Element(_local(tag), attributes, parser.CurrentLineNumber, column)
         if len(open_elements) > MAX_NESTING:
@@ -84,7 +97,7 @@ def parse_xml(text: str) -> Element:
         open_elements.append(element)
 
     def characters(data: str) -> None:
-        if open_elements[-1].tag in ("ci", "cn"):
+        if not data.isspace() or open_elements[-1].text:
             open_elements[-1].text += data
 
     def refuse_entity(*_: object) -> None:
@@ -111,6 +124,24 @@ def _without_prolog(text: str) -> str:
     return _PROLOG.sub(lambda prolog: re.sub(".", " ", prolog[0]), text)
 
 
+def _by_local_name(attributes: dict[str, str]) -> dict[str, str]:
+    """The attributes without their prefixes, and without the declarations of those.
+
+    If two of one name differ, the later counts, and the earlier stays under a prefixed name.
+    """
+    found: dict[str, str] = {}
+    for key, value in attributes.items():
+        if key.startswith("xmlns"):
+            continue
+        name = _local(key)
+        if found.setdefault(name, value) != value:
+            prefixed = next(other for other in attributes if other.endswith(f":{name}"))
+            found[prefixed] = found[name]
+            found[name] = value
+    return found
+
+
+@lru_cache(256)  # A large file has the same few names a million times.
 def _local(name: str) -> str:
     """A name without its prefix."""
     return name.rpartition(":")[2]
