@@ -21,7 +21,7 @@ from bnctrl_plugin.model.rules.circuit import FALSE, TRUE, Circuit, constant, ke
 from bnctrl_plugin.model.rules.covers import shortened
 from bnctrl_plugin.model.rules.rule import Rule
 from bnctrl_plugin.model.rules.satisfy import can_be_true
-from bnctrl_plugin.model.rules.unknown import Outline, Regulation
+from bnctrl_plugin.model.rules.unknown import Outline
 
 from .limits import MAX_LEVEL, check_node_count
 
@@ -71,16 +71,15 @@ class LevelEncoder:
         """Give a species its rules. Where no case holds, its target is `default`."""
         nodes = self.nodes[species]
         for level, node in enumerate(nodes[: self._highest[species]], 1):
-            is_on_next = _target_reaches(circuit, cases, default, level)
+            is_on_next = target_reaches(circuit, cases, default, level)
             if len(nodes) > 1:
                 own = [TRUE, *map(circuit.variable, nodes), FALSE]
                 is_on_next = self._stepwise(circuit, own, level, is_on_next)
             self._rules[node] = circuit.finish(is_on_next)
 
-    def leave_unknown(self, species: str, regulations: tuple[Regulation, ...]) -> None:
-        """Give a species a rule of which only the regulations are known."""
-        outline = Outline(tuple(self.nodes[species]), regulations)
-        self._rules.update(checked_unknown_rules([outline]))
+    def leave_unknown(self, outlines: Sequence[Outline]) -> None:
+        """Give species rules that are known in outline. All at once, as they may share a part."""
+        self._rules.update(checked_unknown_rules(outlines))
 
     def _stepwise(self, circuit: Circuit, own: Sequence[int], level: int, heads_there: int) -> int:
         """Whether the next level is at least `level`, given whether the target is."""
@@ -123,7 +122,7 @@ class AeonEncoder(LevelEncoder):
         return circuit.any_of([circuit.all_of([heads_there, own[level - 1]]), own[level + 1]])
 
 
-def _target_reaches(circuit: Circuit, cases: Cases, default: int, level: int) -> int:
+def target_reaches(circuit: Circuit, cases: Cases, default: int, level: int) -> int:
     """The literal of "the target is at least `level`"."""
     reaches = TRUE if default >= level else FALSE
     for target, holds in reversed(cases):  # So each case overrules those after it.

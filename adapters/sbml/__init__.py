@@ -1,8 +1,9 @@
 """SBML-qual, read and written with the standard library's XML parser.
 
 The format is the package for qualitative models of SBML Level 3 (Chaouiya et al. 2013,
-doi:10.1186/1752-0509-7-135). Read `reader`, `transitions` and `mathml` in that order; `writer`
-stands alone. They are imported on use, since every adapter is loaded to recognise any file.
+doi:10.1186/1752-0509-7-135). Read `reader`, `transitions` and `mathml` in that order; `schema`
+lists what a file may hold. They are imported on use, since every adapter is loaded to recognise
+any file.
 """
 
 from __future__ import annotations

@@ -5,7 +5,8 @@ These elements are read:
 - ``<ci>``, which names a species or an input of the transition; ``<cn>``, ``<true>``, ``<false>``;
 - ``<apply>`` of and, or, xor, not, implies, the six comparisons, plus, minus, times, divide, min
   and max;
-- ``<piecewise>`` with its ``<otherwise>``, and ``<semantics>`` around an expression.
+- ``<piecewise>`` with its ``<otherwise>``, and ``<semantics>`` around an expression;
+- ``<apply>`` of a ``<csymbol>``, which is how AEON writes an unknown function.
 
 Tools mix numbers with truth values, so every expression is both: a truth value counts as 0 or 1,
 and a number holds unless it is 0. Operands are evaluated before the element that holds them, from
@@ -24,6 +25,7 @@ from typing import NamedTuple
 from bnctrl_plugin.errors import InputError, notify
 from bnctrl_plugin.model.reading.numbers import exact
 from bnctrl_plugin.model.rules.circuit import FALSE, TRUE, Circuit
+from bnctrl_plugin.model.rules.unknown import Call
 
 from ..arithmetic import (
     COMPARISONS,
@@ -67,7 +69,10 @@ class _Value(NamedTuple):
 
 
 class Conditions:
-    """Builds one transition's conditions in `circuit`."""
+    """Builds one transition's conditions in `circuit`.
+
+    `calls` gathers the unknown functions in them. Each call is a further variable of the circuit.
+    """
 
     def __init__(self, circuit: Circuit, encoder: LevelEncoder, arcs: Mapping[str, Arc]) -> None:
         self._circuit = circuit
@@ -75,6 +80,7 @@ class Conditions:
         self._arcs = arcs
         self._arithmetic = Arithmetic(circuit)
         self._species: dict[str, _Value] = {}
+        self.calls: list[Call] = []
 
     def literal(self, math: Element) -> int:
         """The literal of the states in which a <math> holds."""
@@ -98,7 +104,10 @@ class Conditions:
                 notify("an <apply> without an operator is not valid MathML; its content was read")
             return operands[0]
         if element.tag == "apply":
-            return self._apply(element.children[0].tag, operands)
+            operator = element.children[0]
+            if operator.tag == "csymbol":
+                return self._call(operator, operands)
+            return self._apply(operator.tag, operands)
         if element.tag == "piece" and len(operands) == 2:
             value, condition = operands
             return _Value(value.number, self._truth(condition))
@@ -114,7 +123,22 @@ class Conditions:
             return _Value(number(element.tag == "true"))
         if element.tag != "cn" or element.children:
             raise InputError(f"this use of the MathML element <{element.tag}> is not supported")
+        if element.attributes.get("base", "10") != "10":
+            raise InputError("a <cn> with a base other than 10 is not supported")
         return _Value(number(exact(element.text.strip())))
+
+    def _call(self, symbol: Element, operands: list[_Value]) -> _Value:
+        """The value of an unknown function. A symbol with a definition, such as delay, is none."""
+        function = symbol.text.strip()
+        if symbol.optional("definitionURL") or not function.isidentifier():
+            raise InputError(f"the <csymbol> {function[:60]!r} is not supported")
+        if function in self._encoder.nodes:
+            raise InputError(f"{function} is a species, and cannot be called")
+        arguments = tuple(map(self._circuit.finish, self._truths(operands)))
+        placeholder = f"call.{len(self.calls)}"  # No id has a point in it.
+        self.calls.append(Call(placeholder, function, arguments))
+        holds = self._circuit.variable(placeholder)
+        return _Value(indicator(holds), holds)
 
     def _named(self, name: str) -> _Value:
         """The level of a species, or what the id of an input stands for."""
@@ -233,8 +257,8 @@ def _operands(element: Element) -> list[Element]:
     """The children of an element that are expressions."""
     if element.tag == "apply":
         return element.children[1:] if _operator(element) else element.children
-    if element.tag == "semantics":  # Annotations follow the expression.
-        return element.children[:1]
+    if element.tag == "semantics":
+        return [child for child in element.children if not child.tag.startswith("annotation")]
     if element.tag in ("math", "otherwise", "piecewise", "piece"):
         return element.children
     return []

@@ -10,18 +10,21 @@ read, with a notice that says how.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-from bnctrl_plugin.errors import listing, notify
+from bnctrl_plugin.errors import InputError, listing, notify
 from bnctrl_plugin.model.networks.network import Network
-from bnctrl_plugin.model.rules.circuit import Circuit
+from bnctrl_plugin.model.rules.circuit import Circuit, Expression
+from bnctrl_plugin.model.rules.unknown import Call, Outline, Regulation
 
-from ..levels import LevelEncoder, cases_conflict
+from ..accounting import Leftovers
+from ..levels import LevelEncoder, cases_conflict, target_reaches
 from ..limits import MAX_LEVEL
 from ..names import restored
 from ..starts import with_initial_state
 from ..xml_tree import Element, parse_xml
 from .mathml import Conditions, compared_levels
+from .schema import leftovers_of
 from .transitions import Transition
 
 
@@ -29,15 +32,18 @@ def read_model(text: str) -> Network:
     """The network of an SBML document."""
     root = parse_xml(text)
     species = _species(root)
-    transitions = _transitions(root, species)
+    leftovers = leftovers_of(root, species)
+    transitions = _transitions(root, species, leftovers)
     encoder = LevelEncoder(_highest_levels(species, transitions))
-    constants = [name for name, element in species.items() if _is_constant(element)]
+    constants = [name for name, element in species.items() if element.flag("constant")]
     if overruled := [name for name in constants if name in transitions]:
         notify(
             f"{listing(overruled, 5)}: constant, yet the output of a transition, which rule "
             "qual-20608 of the SBML-qual standard forbids. The transition was followed"
         )
-    _define_rules(encoder, {name: transitions[name] for name in species if name in transitions})
+    in_order = {name: transitions[name] for name in species if name in transitions}
+    _define_rules(encoder, in_order, leftovers)
+    leftovers.announce()
 
     start = _initial_levels(species)
     stated = {name: start[name] for name in constants if name in start and name not in transitions}
@@ -65,16 +71,18 @@ def _species(root: Element) -> dict[str, Element]:
     return species
 
 
-def _is_constant(species: Element) -> bool:
-    return species.attributes.get("constant") in ("true", "1")
-
-
-def _transitions(root: Element, species: Mapping[str, Element]) -> dict[str, Transition]:
+def _transitions(
+    root: Element, species: Mapping[str, Element], leftovers: Leftovers
+) -> dict[str, Transition]:
     """The transition of each species that is no input."""
     found: dict[str, Transition] = {}
     empty: list[str] = []
     for element in root.under("model", "listOfTransitions", "transition"):
         transition = Transition(element, species)
+        if not transition.outputs:
+            leftovers.add("the transitions without outputs", [element.optional("id") or "(no id)"])
+        strangers = [name for name in transition.regulators if name not in species]
+        leftovers.add("the inputs that are no species", map(repr, strangers))
         if transition.is_blank and not transition.is_unknown:
             if transition.terms:
                 empty += transition.outputs
@@ -112,26 +120,75 @@ def _highest_levels(
     return highest
 
 
-def _define_rules(encoder: LevelEncoder, transitions: Mapping[str, Transition]) -> None:
-    """Give each of these species the rule of its transition."""
+def _define_rules(
+    encoder: LevelEncoder, transitions: Mapping[str, Transition], leftovers: Leftovers
+) -> None:
+    """Give each of these species the rule of its transition, or what is known of that."""
     conflicting = []
+    outlines = []
     for name, transition in transitions.items():
-        if transition.is_unknown:
-            encoder.leave_unknown(name, transition.regulations(encoder))
-            continue
         circuit = Circuit()
+        if transition.is_unknown:
+            outline = Outline(tuple(encoder.nodes[name]), transition.regulations(encoder))
+            graded = [other for other in transition.thresholded if len(encoder.nodes[other]) > 1]
+            leftovers.add("in unknown rules, the thresholdLevel of", graded)
+            if outline.regulations == (Regulation((name,), -1, True),):
+                # Just one function inhibits a Boolean species by itself alone.
+                encoder.define(name, circuit, [(1, -circuit.variable(name))])
+            else:
+                outlines.append(outline)
+            continue
         conditions = Conditions(circuit, encoder, transition.arcs)
+        default = transition.default or 0
         with transition.named_in_errors():
             cases = [(level, conditions.literal(math)) for level, math in transition.terms]
-        encoder.define(name, circuit, cases, transition.default or 0)
+            if conditions.calls:
+                formula = circuit.finish(target_reaches(circuit, cases, default, 1))
+                outlines.append(_outline(encoder, name, transition, formula, conditions.calls))
+            else:
+                encoder.define(name, circuit, cases, default)
         if cases_conflict(circuit, cases):
             conflicting.append(name)
+    _check_arities(outlines)
+    encoder.leave_unknown(outlines)
     if conflicting:
         notify(
             f"{listing(conflicting, 5)}: function terms with different levels hold at once, "
             "but the SBML-qual standard gives a transition one result level in each state. "
             "The first term that holds was followed"
         )
+
+
+def _outline(
+    encoder: LevelEncoder,
+    name: str,
+    transition: Transition,
+    formula: Expression,
+    calls: Sequence[Call],
+) -> Outline:
+    """The rule of a species whose formula has unknown functions, which its inputs bind."""
+    placeholders = {call.placeholder for call in calls}
+    # A species that is read without being an input may act in any way, or not at all.
+    regulations: dict[tuple[str, ...], Regulation] = {
+        (node,): Regulation((node,), 0, False)
+        for node in formula.inputs
+        if node not in placeholders
+    }
+    regulations |= {regulation.nodes: regulation for regulation in transition.regulations(encoder)}
+    # Only a Boolean species has a node of its own name.
+    involved = [*encoder.nodes[name], *(node for nodes in regulations for node in nodes)]
+    if not all(node in encoder.nodes for node in involved):
+        raise InputError("an unknown function (<csymbol>) is supported only among Boolean species")
+    return Outline((name,), tuple(regulations.values()), formula, tuple(calls))
+
+
+def _check_arities(outlines: Sequence[Outline]) -> None:
+    """Calls of one name share a table, and so must have equally many arguments."""
+    arities: dict[str, int] = {}
+    for outline in outlines:
+        for call in outline.calls:
+            if arities.setdefault(call.function, len(call.arguments)) != len(call.arguments):
+                raise InputError(f"{call.function} is called with different numbers of arguments")
 
 
 def _initial_levels(species: Mapping[str, Element]) -> dict[str, int]:

@@ -17,7 +17,7 @@ from ..levels import LevelEncoder
 from ..xml_tree import Element
 from .mathml import Arc
 
-_SIGNS = {"positive": 1, "negative": -1}
+_SIGNS = {"positive": 1, "negative": -1, "dual": 0, "unknown": 0, "": 0}
 
 
 class Transition:
@@ -46,7 +46,7 @@ class Transition:
         with self.named_in_errors():
             for arc, regulator in zip(self._inputs, self.regulators):
                 if "id" in arc.attributes and regulator in species:
-                    self.arcs[arc.attributes["id"]] = Arc(regulator, arc.level("thresholdLevel"))
+                    self._add_arc(arc, regulator)
             self.terms = [
                 (term.required_level("resultLevel"), _math(term))
                 for term in element.under("listOfFunctionTerms", "functionTerm")
@@ -54,6 +54,14 @@ class Transition:
             self.default = self._default_level()
             for arc in self._inputs + outputs:
                 _check_effect(arc)
+
+    def _add_arc(self, element: Element, regulator: str) -> None:
+        """Let conditions name an input by its id."""
+        id = element.attributes["id"]
+        arc = Arc(regulator, element.level("thresholdLevel"))
+        # Some tools repeat an id, which does harm only if a condition uses it.
+        if self.arcs.setdefault(id, arc) != arc and _names(self._element, id):
+            raise element.error(f"two different inputs have the id {id}")
 
     def _default_level(self) -> int | None:
         """The level of the one default term, which function terms cannot do without."""
@@ -82,8 +90,26 @@ class Transition:
 
     @property
     def is_unknown(self) -> bool:
-        """Whether it has regulators other than its outputs, but says nothing of what they do."""
-        return self.is_blank and not set(self.regulators) <= set(self.outputs)
+        """Whether it has no terms, and regulators that do not just say "this is an input"."""
+        return self.is_blank and not all(map(self._marks_input, self._inputs))
+
+    def _marks_input(self, arc: Element) -> bool:
+        """Whether an <input> is the loop by which tools say that a species keeps its level.
+
+        That is a loop of which nothing more is said, or a positive one that must matter.
+        """
+        if arc.optional("qualitativeSpecies") not in self.outputs:
+            return False
+        sign = arc.optional("sign").lower()
+        if sign == "positive":
+            return arc.flag("essential", default=True)
+        return not sign and not arc.optional("essential")
+
+    @property
+    def thresholded(self) -> list[str]:
+        """The regulators for which an input states a threshold."""
+        pairs = zip(self._inputs, self.regulators)
+        return [name for arc, name in pairs if "thresholdLevel" in arc.attributes]
 
     def regulations(self, encoder: LevelEncoder) -> tuple[Regulation, ...]:
         """A regulator may be listed for several thresholds. With both signs it has none."""
@@ -91,10 +117,17 @@ class Transition:
         for arc, name in zip(self._inputs, self.regulators):
             if name not in encoder.nodes:
                 raise self._element.error(f"the input {name!r} is not a species")
-            sign = _SIGNS.get(arc.optional("sign").lower(), 0)
+            word = arc.optional("sign")
+            if word.lower() not in _SIGNS:
+                raise arc.error(
+                    f"the sign {word[:40]!r} is not positive, negative, dual or unknown"
+                )
+            sign = _SIGNS[word.lower()]
             if name in found and found[name].sign != sign:
                 sign = 0
-            must_matter = arc.attributes.get("essential") != "false"
+            must_matter = arc.flag("essential", default=True)
+            if name in found:
+                must_matter |= found[name].must_matter
             found[name] = Regulation(tuple(encoder.nodes[name]), sign, must_matter)
         return tuple(found.values())
 
@@ -118,8 +151,22 @@ def _output_species(output: Element, species: Collection[str]) -> str:
 
 def _check_effect(arc: Element) -> None:
     """Refuse an input or an output that does not belong to a logical model."""
-    if arc.attributes.get("transitionEffect") in ("production", "consumption"):
+    effect = arc.optional("transitionEffect")
+    if effect.lower() in ("production", "consumption"):
         raise arc.error("Petri nets (production and consumption) are not supported")
+    if effect.lower() not in ("", "none", "assignmentlevel"):
+        raise arc.error(f"the transitionEffect {effect[:40]!r} is not known")
+
+
+def _names(element: Element, name: str) -> bool:
+    """Whether a <ci> with this name lies anywhere inside the element."""
+    pending = [element]
+    while pending:
+        element = pending.pop()
+        if element.tag == "ci" and element.text.strip() == name:
+            return True
+        pending += element.children
+    return False
 
 
 def _math(term: Element) -> Element:
