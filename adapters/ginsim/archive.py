@@ -1,100 +1,106 @@
-"""The entries of a .zginml archive, and what they add to its graph."""
+"""The entries of a .zginml archive, which is a zip file that is read in memory.
+
+Beside the graph, GINsim stores one entry for each kind of thing that a user can save. Entries are
+told apart by the last part of their paths, since an archive may have been packed again by hand.
+"""
 
 from __future__ import annotations
 
 import io
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
 from bnctrl_plugin.errors import InputError, notify
-from bnctrl_plugin.model.networks.levels import Range, State, node_values
-from bnctrl_plugin.model.networks.network import Network, changed
-from bnctrl_plugin.model.networks.nodes import nodes_of
+from bnctrl_plugin.model.reading.files import decode
 
 from ..limits import MAX_UNPACKED_BYTES
-from ..xml_tree import Element, parse_xml
+
+if TYPE_CHECKING:
+    from zipfile import ZipFile, ZipInfo
+
+_GRAPH_ENTRIES = ("regulatoryGraph.ginml", "ginml")
+# The option of `read` that gets the text of each entry.
+_OPTIONS = {
+    "mutant": "saved_mutants",
+    "initialState": "saved_states",
+    "reg2dyn_parameters": "simulations",
+}
+# References; the settings of GINsim's reductions and random walks, which leave the graph as it is;
+# and what file managers add.
+_HARMLESS_ENTRIES = ("biblio", "modelSimplifier", "avatar_parameters", ".DS_Store", "Thumbs.db")
 
 
-def entry_of(data: bytes, *names: str) -> bytes | None:
-    """The first entry with one of these names. None if there is none, or no archive."""
+def packed_graph(data: bytes) -> bytes | None:
+    """The GINML in an archive. None if it has none, or if the data are no archive."""
     if not data.startswith(b"PK\3\4"):
         return None
-    import zipfile
-    import zlib
+    with _opened(data) as archive:
+        graphs = [entry for entry in archive.infolist() if _base_name(entry) in _GRAPH_ENTRIES]
+        if len(graphs) > 1:
+            raise InputError(
+                f"the archive has several models, such as {graphs[0].filename} and "
+                f"{graphs[1].filename}; unpack the one that is meant"
+            )
+        return _content(archive, graphs[0]) if graphs else None
+
+
+def packed_options(data: bytes) -> dict[str, Any]:
+    """The texts of the other entries that are read, and the paths of those that are unknown."""
+    options: dict[str, Any] = {}
+    others = []
+    with _opened(data) as archive:
+        for entry in archive.infolist():
+            name = _base_name(entry)
+            is_folder_or_fork = not name or name.startswith("._")
+            if is_folder_or_fork or name in _GRAPH_ENTRIES or name in _HARMLESS_ENTRIES:
+                continue
+            if name not in _OPTIONS or _OPTIONS[name] in options:
+                others.append(entry.filename)
+                continue
+            try:
+                options[_OPTIONS[name]] = decode(_content(archive, entry), entry.filename)
+            except InputError as error:
+                notify(f"the archive's entry {entry.filename} cannot be read: {error.cause}")
+    return options | {"other_entries": others}
+
+
+def _base_name(entry: ZipInfo) -> str:
+    """The last part of an entry's path, which is empty for a folder."""
+    return entry.filename.replace("\\", "/").rpartition("/")[2]
+
+
+@contextmanager
+def _damage_as_input_error() -> Iterator[None]:
+    """Turn the many errors that a broken zip file can raise into ours."""
+    from zipfile import BadZipFile
 
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            for entry in archive.infolist():
-                if entry.filename.replace("\\", "/").rpartition("/")[2] not in names:
-                    continue
-                # Other methods unpack without a bound, and the stated size can lie.
-                if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                    raise InputError("the archive is not compressed as GINsim does it")
-                if entry.file_size > MAX_UNPACKED_BYTES:
-                    raise InputError(
-                        f"the model unpacks to over {MAX_UNPACKED_BYTES >> 20} MiB, "
-                        "which is the limit"
-                    )
-                with archive.open(entry) as file:
-                    return file.read(entry.file_size)
+        yield
     except InputError:
         raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
+    except (BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
         raise InputError(f"the zip archive is damaged or encrypted: {error}") from None
-    return None
 
 
-def with_saved_mutants(network: Network, text: str) -> Network:
-    """Only those that hold species to ranges are kept. A fault here does not cost the model."""
-    try:
-        root = parse_xml(text)
-        elements = [*root.under("listOfPerturbations", "mutant"), *root.under("mutant")]
-        mutants = {x.required("name").strip(): _mutations(network, x) for x in elements}
-    except InputError as error:
-        notify(f"the archive's saved mutants cannot be read: {error.cause}")
-        return network
-    return changed(network, saved_mutants={name: x for name, x in mutants.items() if x})
+def _opened(data: bytes) -> ZipFile:
+    """The archive. Its library is imported only now, as most models need none."""
+    from zipfile import ZipFile
+
+    with _damage_as_input_error():
+        return ZipFile(io.BytesIO(data))
 
 
-def _mutations(network: Network, mutant: Element) -> State | None:
-    """None if it changes an interaction, has a condition, or names what the model lacks."""
-    values: State = {}
-    for change in (x for x in mutant.children if x.tag != "annotation"):
-        species = change.attributes.get("target")
-        is_plain = change.tag == "change" and not change.attributes.get("condition")
-        if not is_plain or species not in network.species:
-            return None
-        nodes = nodes_of(network, species)
-        levels = Range(change.required_level("min"), change.required_level("max"))
-        if not levels.low <= min(levels.high, len(nodes)):
-            return None
-        values |= node_values(nodes, levels)
-    return values
+def _content(archive: ZipFile, entry: ZipInfo) -> bytes:
+    """An entry, unpacked within the limit on size."""
+    from zipfile import ZIP_DEFLATED, ZIP_STORED
 
-
-def with_saved_states(network: Network, text: str) -> Network:
-    """Its initial states and its named values of inputs. A fault here does not cost the model."""
-    try:
-        root = parse_xml(text)
-        elements = [*root.under("initialState"), *root.under("input")]
-        states = {x.required("name").strip(): _state(network, x) for x in elements}
-    except InputError as error:
-        notify(f"the archive's saved states cannot be read: {error.cause}")
-        return network
-    return changed(network, saved_states={name: x for name, x in states.items() if x})
-
-
-def _state(network: Network, element: Element) -> State | None:
-    """From items such as ``CI;1;2``. None unless each gives a species a range of its levels."""
-    values: State = {}
-    for species, *texts in (
-        item.split(";") for item in element.attributes.get("value", "").split()
-    ):
-        if species not in network.species:
-            return None
-        nodes = nodes_of(network, species)
-        levels = {len(nodes) if x == "m" else int(x) if x.isdecimal() else -1 for x in texts}
-        if not levels or levels != set(
-            range(max(0, min(levels)), min(max(levels), len(nodes)) + 1)
-        ):
-            return None
-        values |= node_values(nodes, Range(min(levels), max(levels)))
-    return values
+    # Other methods unpack without a bound, and the stated size can lie.
+    if entry.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
+        raise InputError("the archive is not compressed as GINsim does it")
+    if entry.file_size > MAX_UNPACKED_BYTES:
+        limit = MAX_UNPACKED_BYTES >> 20
+        raise InputError(f"{entry.filename} unpacks to over {limit} MiB, which is the limit")
+    with _damage_as_input_error(), archive.open(entry) as file:
+        return file.read(entry.file_size)

@@ -14,15 +14,20 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from bnctrl_plugin.errors import InputError, listing, notify
 from bnctrl_plugin.model.networks.network import Network
 from bnctrl_plugin.model.rules.circuit import FALSE, Circuit
 
+from ..accounting import Leftovers
 from ..levels import Cases, LevelEncoder, cases_conflict
 from ..text.parser import RuleParser
 from ..xml_tree import Element, parse_xml
+from .schema import GRAPH
+
+_EFFECT = re.compile(r"([0-9]{1,3}):[A-Za-z]*")
 
 
 class _Interaction(NamedTuple):
@@ -33,17 +38,22 @@ class _Interaction(NamedTuple):
     high: int
 
 
-def read_graph(text: str) -> Network:
+def read_graph(text: str, leftovers: Leftovers) -> Network:
     """The network of a GINML document."""
-    graph = _regulatory_graph(parse_xml(text))
+    graph = _regulatory_graph(parse_xml(text), leftovers)
     nodes = _nodes(graph)
-    order = [name for name in graph.optional("nodeorder").split() if name in nodes]
+    listed = graph.optional("nodeorder").split()
+    leftovers.add("in the nodeorder, the names", [name for name in listed if name not in nodes])
+    order = [name for name in listed if name in nodes]
     highest = {name: nodes[name].required_level("maxvalue") for name in [*order, *nodes]}
     incoming = _interactions(graph, highest)
+    _note_upper_bounds(graph, incoming, leftovers)
     encoder = LevelEncoder(highest)
     conflicting = []
     for name, node in nodes.items():
-        if node.attributes.get("input", "").lower() in ("true", "1"):
+        if node.flag("input"):
+            if node.under("parameter") or node.under("value") or node.level("basevalue"):
+                leftovers.add("the rules of the inputs", [name])
             continue
         circuit = Circuit()
         cases = _Regulators(circuit, encoder, incoming[name]).cases(node)
@@ -64,7 +74,7 @@ def read_graph(text: str) -> Network:
     return encoder.network(labels, {})
 
 
-def _regulatory_graph(root: Element) -> Element:
+def _regulatory_graph(root: Element, leftovers: Leftovers) -> Element:
     """The one graph that has rules. GINML holds other kinds of graph too."""
     graphs = [
         graph
@@ -73,6 +83,10 @@ def _regulatory_graph(root: Element) -> Element:
     ]
     if len(graphs) != 1:
         raise root.error("expected one regulatory graph; a state-transition graph holds no rules")
+    others = [graph for graph in root.under("graph") if graph is not graphs[0]]
+    leftovers.add("the graphs of the class", [graph.optional("class") for graph in others])
+    children = [child for child in root.children if child not in others]
+    leftovers.add_unknown_xml(replace(root, tag="gxl", children=children), GRAPH)
     return graphs[0]
 
 
@@ -128,8 +142,30 @@ def _ids_by_threshold(
 
 def _thresholds(edge: Element) -> list[int]:
     """Several are written as in effects="1:positive 2:negative", and one as a minvalue."""
-    listed = [int(digits) for digits in re.findall(r"(\d{1,3}):", edge.optional("effects"))]
-    return listed or [edge.level("minvalue") or 1]
+    listed = []
+    for word in edge.optional("effects").replace(",", " ").split():
+        effect = _EFFECT.fullmatch(word)
+        if not effect:
+            raise edge.error(f"expected effects such as 1:positive, but found {word[:40]!r}")
+        listed.append(int(effect[1]))
+    lowest = edge.level("minvalue")
+    if lowest and listed and lowest not in listed:
+        raise edge.error(f"the minvalue {lowest} is not among the thresholds of the effects")
+    return listed or [lowest or 1]
+
+
+def _note_upper_bounds(
+    graph: Element, incoming: Mapping[str, Mapping[str, _Interaction]], leftovers: Leftovers
+) -> None:
+    """Older files give an edge a maxvalue, which GINsim overrules by the next threshold."""
+    for edge in graph.under("edge"):
+        stated = edge.optional("maxvalue")
+        if stated in ("", "max", "-1"):
+            continue
+        ends = f"{edge.required('from')}:{edge.required('to')}"
+        interaction = incoming[edge.required("to")][f"{ends}:{max(_thresholds(edge))}"]
+        if stated != str(interaction.high):
+            leftovers.add("as in GINsim, the maxvalue of the edges", [ends])
 
 
 class _Regulators:
