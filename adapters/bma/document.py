@@ -6,7 +6,9 @@ The "Model" has two lists::
     "Relationships": {"FromVariable": 8, "ToVariable": 7, "Type": "Activator"}
 
 Keys are read in any case, since older files start them in lower case. Those also write
-"FromVariableId" and "ToVariableId", and some have "Function" for "Formula".
+"FromVariableId" and "ToVariableId", and some have "Function" for "Formula". A type may be
+a number: 0 for an activator and 1 for an inhibitor. The "Layout" places the variables on the page,
+and in many files it alone has their names.
 """
 
 from __future__ import annotations
@@ -20,7 +22,21 @@ from bnctrl_plugin.errors import InputError, listing, notify
 from bnctrl_plugin.model.networks.levels import Range
 from bnctrl_plugin.model.reading.files import parse_json
 
+from ..accounting import Leftovers, Vocabulary
 from ..names import unused
+
+# The keys of each kind of object, in lower case. The type of a variable only chooses its icon.
+_DRAWING = "name description type containerid positionx positiony cellx celly angle fill stroke"
+_FILE = Vocabulary("model layout")
+_MODEL = Vocabulary("variables relationships", "name modelname description")
+_VARIABLE = Vocabulary("id rangefrom rangeto formula function", _DRAWING)
+_RELATIONSHIP = Vocabulary(
+    "type fromvariable tovariable fromvariableid tovariableid", "id containerid"
+)
+_LAYOUT = Vocabulary(harmless="variables containers annotatedgridcells description")
+_DRAWN_VARIABLE = Vocabulary(harmless=f"id {_DRAWING}")
+# Queries and tags, which BMA writes even when there are none.
+_OFTEN_EMPTY = ("ltl", "cells", "tags")
 
 
 @dataclass(eq=False)
@@ -47,23 +63,40 @@ class _Object:
         if not isinstance(content, Mapping):
             raise InputError(f"{place} must be a JSON object, not {content!r:.40}")
         self.place = place
-        self._values = {key.lower(): value for key, value in content.items() if value is not None}
+        self._entries = [(key, value) for key, value in content.items() if value is not None]
+
+    def account(self, vocabulary: Vocabulary, noun: str, leftovers: Leftovers) -> None:
+        """Note the keys that the vocabulary lacks. `noun` is what the notice calls this object."""
+        present = {key.lower() for key, _ in self._entries}
+        for key, value in self._entries:
+            if key.lower() in vocabulary.known or (
+                key.lower() in _OFTEN_EMPTY and _is_empty(value)
+            ):
+                continue
+            vocabulary.refuse_slip(key, present, f'the key "{key[:60]}" of {self.place}')
+            leftovers.add("the keys", [f'"{key[:60]}" of {noun}'])
 
     def get(self, *keys: str, default: Any = None) -> Any:
-        """The value under the first of these keys. Without a default, there must be one."""
-        for key in keys:
-            if key.lower() in self._values:
-                return self._values[key.lower()]
+        """The value under any of these keys. Without a default, there must be one."""
+        wanted = [key.lower() for key in keys]
+        found = [(key, value) for key, value in self._entries if key.lower() in wanted]
+        filled = [(key, value) for key, value in found if value != ""] or found
+        if filled:
+            first_key, first_value = filled[0]
+            for key, value in filled[1:]:
+                if value != first_value:
+                    raise InputError(f'"{first_key}" and "{key}" of {self.place} differ')
+            return first_value
         if default is None:
             raise InputError(f'{self.place} has no "{keys[0]}"')
         return default
 
     def text(self, *keys: str) -> str:
-        """The text under the first of these keys, or "" if there is none."""
+        """The text under any of these keys, or "" if there is none."""
         return str(self.get(*keys, default="")).strip()
 
     def id(self, *keys: str) -> str:
-        """An id as text. Some programs write every number with a point."""
+        """An id or a code, as text. Some programs write every number with a point."""
         return str(self.get(*keys)).strip().removesuffix(".0")
 
     def level(self, key: str) -> int:
@@ -76,32 +109,63 @@ class _Object:
             )
         return int(digits[1])
 
-    def objects(self, key: str, noun: str) -> list[_Object]:
+    def objects(self, key: str, noun: str, default: Any = None) -> list[_Object]:
         """The objects in a list, which errors call by this noun and their position."""
-        items = self.get(key)
+        items = self.get(key, default=default)
         if not isinstance(items, list):
             raise InputError(f'"{key}" must be a list, not {items!r:.40}')
         return [_Object(item, f"{noun} {position}") for position, item in enumerate(items, 1)]
 
 
+def _is_empty(value: Any) -> bool:
+    """Whether a value is an empty list, or an object of nothing else."""
+    parts = value.values() if isinstance(value, Mapping) else [value]
+    return all(part == [] for part in parts)
+
+
 def read_variables(text: str) -> dict[str, Variable]:
     """The variables by id, in the order of the file."""
+    leftovers = Leftovers("this BMA model")
     document = _Object(parse_json(text), "the file")
+    document.account(_FILE, "the file", leftovers)
     model = _Object(document.get("Model"), "the model")
-    variables = _variables(model)
+    model.account(_MODEL, "the model", leftovers)
+    drawn_names = _drawn_names(_Object(document.get("Layout", default={}), "the layout"), leftovers)
+    variables = _variables(model, drawn_names, leftovers)
     for relationship in model.objects("Relationships", "relationship"):
+        relationship.account(_RELATIONSHIP, "a relationship", leftovers)
         _connect(relationship, variables)
+    for id, name in drawn_names.items():
+        if id not in variables or name != variables[id].written_name:
+            leftovers.add("the layout's names", [f"{name} for the id {id}"])
+    leftovers.announce()
     return variables
 
 
-def _variables(model: _Object) -> dict[str, Variable]:
+def _drawn_names(layout: _Object, leftovers: Leftovers) -> dict[str, str]:
+    """The names that the layout gives, by id."""
+    layout.account(_LAYOUT, "the layout", leftovers)
+    names: dict[str, str] = {}
+    for item in layout.objects("Variables", "the layout's variable", default=[]):
+        item.account(_DRAWN_VARIABLE, "a variable in the layout", leftovers)
+        if name := item.text("Name"):
+            id = item.id("Id")
+            if names.setdefault(id, name) != name:
+                leftovers.add("the layout's names", [f"{name} for the id {id}"])
+    return names
+
+
+def _variables(
+    model: _Object, drawn_names: Mapping[str, str], leftovers: Leftovers
+) -> dict[str, Variable]:
     """The variables, still without regulators. One without a name is called after its id."""
     found: dict[str, Variable] = {}
     taken: set[str] = set()
     renamed = []
     for item in model.objects("Variables", "variable"):
+        item.account(_VARIABLE, "a variable", leftovers)
         id = item.id("Id")
-        written = item.text("Name")
+        written = item.text("Name") or drawn_names.get(id, "")
         name = unused(written or f"v{id}", taken)
         if id in found:
             raise InputError(f"{found[id].name} and {name} both have the id {id}")
@@ -127,10 +191,10 @@ def _connect(relationship: _Object, variables: Mapping[str, Variable]) -> None:
     for id in (source, target):
         if id not in variables:
             raise InputError(f"{relationship.place}: no variable has the id {id}")
-    kind = str(relationship.get("Type")).strip()
-    if kind.lower() == "activator":
+    kind = relationship.id("Type")
+    if kind.lower() in ("activator", "0"):
         variables[target].activators.append(variables[source])
-    elif kind.lower() == "inhibitor":
+    elif kind.lower() in ("inhibitor", "1"):
         variables[target].inhibitors.append(variables[source])
     else:
         raise InputError(

@@ -6,6 +6,8 @@ It is read by recursive descent, in this grammar, whose words may be in any case
     product  factor, with further ones after * or /
     factor   a number | var(id or name) | (sum) | +factor | -factor | call
     call     ceil, floor, abs or const of one sum | min, max or avg of one or more
+
+``avg(pos)`` and ``avg(neg)`` are the averages of the activators and of the inhibitors.
 """
 
 from __future__ import annotations
@@ -28,11 +30,20 @@ _OF_SEVERAL = ("min", "max", "avg")
 
 
 class TargetFunction:
-    """Reads one formula. `lookup` gives the value of what stands inside ``var(...)``."""
+    """Reads one formula. `lookup` gives the value of what stands inside ``var(...)``.
 
-    def __init__(self, arithmetic: Arithmetic, lookup: Callable[[str], Number]) -> None:
+    `regulators` gives the values of the activators for "pos", and of the inhibitors for "neg".
+    """
+
+    def __init__(
+        self,
+        arithmetic: Arithmetic,
+        lookup: Callable[[str], Number],
+        regulators: Callable[[str], list[Number]],
+    ) -> None:
         self._arithmetic = arithmetic
         self._lookup = lookup
+        self._regulators = regulators
         # The tokens still to read, with the next one last. An empty one marks the end.
         self._rest: list[str] = []
 
@@ -47,7 +58,7 @@ class TargetFunction:
             raise self._unexpected("one of + - * /")
         return value
 
-    def average(self, values: Sequence[Number]) -> Number:
+    def _average(self, values: Sequence[Number]) -> Number:
         """The mean of the values, or 0 if there are none."""
         return self._arithmetic.times(total(values), number(Fraction(1, len(values) or 1)))
 
@@ -85,6 +96,9 @@ class TargetFunction:
     def _call(self, function: str) -> Number:
         """The value of a function whose name has just been read."""
         self._expect("(")
+        if function == "avg" and (group := self._take("pos", "neg")):
+            self._expect(")")
+            return self._average(self._regulators(group))
         values = [self._sum()]
         while function in _OF_SEVERAL and self._take(","):
             values.append(self._sum())
@@ -93,7 +107,7 @@ class TargetFunction:
             case "min" | "max":
                 return self._arithmetic.extreme(function, values)
             case "avg":
-                return self.average(values)
+                return self._average(values)
             case "floor":
                 return self._arithmetic.floor(values[0])
             case "ceil":

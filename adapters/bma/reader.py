@@ -15,10 +15,12 @@ from bnctrl_plugin.model.networks.levels import spelled
 from bnctrl_plugin.model.networks.network import Network, with_mutations
 from bnctrl_plugin.model.rules.circuit import Circuit
 
-from ..arithmetic import Arithmetic, Number, indicator, negative, number, total
+from ..arithmetic import Arithmetic, Number, indicator, number, total
 from ..levels import AeonEncoder
 from .document import Variable, read_variables
 from .formula import TargetFunction
+
+_DEFAULT_FORMULA = "avg(pos) - avg(neg)"
 
 
 def read_model(text: str) -> Network:
@@ -77,13 +79,13 @@ class _BmaTarget:
 
     def _value(self) -> Number:
         """The value of the variable's formula, or of the default one."""
-        variable = self._variable
-        function = TargetFunction(self._arithmetic, lambda text: self._stretched(self._find(text)))
-        if variable.formula:
-            return function.value_of(variable.formula)
-        rise = function.average([self._stretched(source) for source in variable.activators])
-        fall = function.average([self._stretched(source) for source in variable.inhibitors])
-        return total([rise, negative(fall)])
+        function = TargetFunction(self._arithmetic, self._lookup, self._regulators)
+        return function.value_of(self._variable.formula or _DEFAULT_FORMULA)
+
+    def _regulators(self, group: str) -> list[Number]:
+        """The values of the activators, which a formula calls "pos", or else of the inhibitors."""
+        sources = self._variable.activators if group == "pos" else self._variable.inhibitors
+        return [self._stretched(source) for source in sources]
 
     def _stretched(self, source: Variable) -> Number:
         """The source's level on this variable's scale. That of a constant is taken as it is."""
@@ -95,12 +97,12 @@ class _BmaTarget:
         above_low = total(map(indicator, steps[source.levels.low :]))
         return total([number(own.low), self._arithmetic.times(scale, above_low)])
 
-    def _find(self, text: str) -> Variable:
-        """The variable with this id, or else with this name."""
+    def _lookup(self, text: str) -> Number:
+        """The value of the variable with this id, or else with this name."""
         found = self._by_id.get(text) or self._named(text)
         if found not in self._variable.regulators:
             self.undrawn[found] = None
-        return found
+        return self._stretched(found)
 
     def _named(self, name: str) -> Variable:
         """Of several variables with one name, a regulator is meant."""

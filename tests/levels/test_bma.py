@@ -147,9 +147,30 @@ def test_variables_by_name():
         ([("a", -1, 1, "")], [], '"RangeFrom" of a must be a whole number'),
         ([("a", 0, None, "")], [], 'a has no "RangeTo"'),
         ([("a", 0, 1, "")], [(0, 5, "Activator")], "relationship 1: no variable has the id 5"),
+        ([("a", 0, 1, "")], [(0, 0, 2)], "not Activator or Inhibitor"),
         ([("a", 0, 1, "")], [(0, 0, "Catalyst")], "not Activator or Inhibitor"),
     ],
 )
 def test_errors_name_the_place(variables, relationships, message):
     with pytest.raises(bnctrl.InputError, match=message):
         bnctrl.load(bma(variables, relationships))
+
+
+@pytest.mark.parametrize("name", ["layout_names", "numeric_type", "default_spelled"])
+def test_files_as_bma_itself_saves_them(name):
+    network = bnctrl.load(INPUTS.parents[1] / "adapters" / "inputs" / f"{name}.json")
+    assert_same_rules(network, bnctrl.load({"Ligand": 1, "Receptor": "Ligand"}))
+
+
+@pytest.mark.parametrize("formula", ["", "avg(pos)-avg(neg)", " AVG( pos ) - Avg(NEG) "])
+@pytest.mark.parametrize("types", [(0, 1), ("0", "1"), (0.0, 1.0)])
+def test_types_as_numbers_and_the_default_formula_spelled_out(formula, types):
+    variables = [("up", 0, 1, "1"), ("down", 0, 1, "1"), ("out", 0, 1, formula)]
+    network = bnctrl.load(bma(variables, [(0, 2, types[0]), (1, 2, types[1])]))
+    assert_same_rules(network, bnctrl.load({"up": 1, "down": 1, "out": "up & !down"}))
+
+
+def test_a_formula_may_use_a_name_of_the_layout():
+    document = json.loads(bma([("", 0, 1, "1"), ("", 0, 1, "var(a)")], [(0, 1, 0)]))
+    document["layout"] = {"variables": [{"id": 1, "name": "b"}, {"id": 0, "name": "a"}]}
+    assert_same_rules(bnctrl.load(json.dumps(document) + "\n"), bnctrl.load({"a": 1, "b": "a"}))
