@@ -26,8 +26,18 @@ from bnctrl_plugin.model.reading.given import parts_of
 from bnctrl_plugin.model.reading.numbers import exact
 from bnctrl_plugin.model.rules.circuit import Circuit
 
+from ..accounting import Vocabulary
 from ..arithmetic import Arithmetic, Number, constant_of, number
 from .syntax import Evaluation, Token, statements, tokens_of
+
+# All that MaBoSS knows. What is not decisive here is about its own runs and its output.
+_SETTINGS = Vocabulary(
+    "max_time discrete_time",
+    "time_tick sample_count thread_count use_physrandgen use_glibcrandgen use_mtrandgen "
+    "seed_pseudorandom display_traj statdist_traj_count statdist_cluster_threshold "
+    "statdist_similarity_cache_max_size",
+)
+_NODE_ATTRIBUTES = Vocabulary("istate schedule", "is_internal refstate in_graph")
 
 
 @dataclass
@@ -44,6 +54,10 @@ class Configuration:
         The parameters that the .cfg itself makes use of, and the one that stands for the rest.
     scheduled, other_settings
         The nodes that have a schedule, and the names of all else that is set and not used.
+    unknown_settings
+        The statements that MaBoSS itself does not know.
+    overruled
+        The parameters and settings that one file gives several values, of which the last counts.
     """
 
     parameters: dict[str, Fraction] = field(default_factory=dict)
@@ -53,6 +67,8 @@ class Configuration:
     time: Fraction | None = None
     scheduled: list[str] = field(default_factory=list)
     other_settings: dict[str, None] = field(default_factory=dict)
+    unknown_settings: list[str] = field(default_factory=list)
+    overruled: list[str] = field(default_factory=list)
 
 
 def read_configuration(given: object) -> Configuration:
@@ -67,8 +83,9 @@ def read_configuration(given: object) -> Configuration:
         if text is None:
             whole.parameters |= _pairs(source)
         else:
+            assigned: set[str] = set()
             for statement in statements(tokens_of(text)):
-                _read_statement(whole, statement)
+                _read_statement(whole, statement, assigned)
         if differing := [name for name in earlier if whole.parameters[name] != earlier[name]]:
             if text is None:
                 raise InputError(f"{differing[0]} is given two values")
@@ -96,8 +113,8 @@ def _pairs(source: object) -> dict[str, Fraction]:
     return values
 
 
-def _read_statement(configuration: Configuration, tokens: list[Token]) -> None:
-    """Add one statement to the configuration."""
+def _read_statement(configuration: Configuration, tokens: list[Token], assigned: set[str]) -> None:
+    """Add one statement. `assigned` has the parameters that the same file has given so far."""
     texts = [token.text for token in tokens]
     if "=" not in texts[1:-1]:
         raise tokens[0].error(f"expected = and a value after {texts[0][:40]}")
@@ -110,13 +127,34 @@ def _read_statement(configuration: Configuration, tokens: list[Token]) -> None:
     if left[-2:-1] == ["."]:
         _read_attribute(configuration, left[:-2], left[-1].lower(), right)
     elif len(left) == 1 and name.startswith("$"):
-        configuration.parameters[name] = _value(configuration, right)
+        value = _value(configuration, right)
+        if name in assigned and configuration.parameters[name] != value:
+            configuration.overruled.append(name)
+        configuration.parameters[name] = value
+        assigned.add(name)
     elif name.lower() == "max_time":
-        configuration.time = _value(configuration, right)
+        value = _value(configuration, right)
+        if configuration.time not in (None, value):
+            configuration.overruled.append("max_time")
+        configuration.time = value
     elif name.lower() == "discrete_time" and not _value(configuration, right):
         pass  # It asks for continuous time, which is what the rates are kept for.
     else:
-        configuration.other_settings[name.lower()] = None
+        _set_aside(configuration, name.lower(), name, _SETTINGS, tokens[0])
+
+
+def _set_aside(
+    configuration: Configuration, key: str, written: str, vocabulary: Vocabulary, place: Token
+) -> None:
+    """Note a setting or an attribute that is not used, unless it is a slip for one that is."""
+    if key in vocabulary.known:
+        configuration.other_settings[key] = None
+        return
+    try:
+        vocabulary.refuse_slip(key, (), written[:60])
+    except InputError as error:
+        raise place.error(error.cause) from None
+    configuration.unknown_settings.append(written[:60])
 
 
 def _read_attribute(
@@ -128,8 +166,11 @@ def _read_attribute(
         configuration.scheduled += nodes
         return
     if attribute != "istate":
-        configuration.other_settings[attribute] = None
+        written = f"{''.join(owner)}.{attribute}"
+        _set_aside(configuration, attribute, written, _NODE_ATTRIBUTES, value[0])
         return
+    if len(nodes) != 1 and "[" not in owner:
+        raise value[0].error("expected one node, or a list in square brackets, before .istate")
     read_odds = _group_odds if "[" in owner else _node_odds
     odds = read_odds(configuration, value, nodes)
     if twice := [name for name in nodes if name in configuration.start]:

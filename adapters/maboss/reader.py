@@ -8,14 +8,15 @@ them as kinetics.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from fractions import Fraction
 
 from bnctrl_plugin.advice import option
 from bnctrl_plugin.errors import InputError, listing, notify
-from bnctrl_plugin.model.networks.kinetics import Kinetics
+from bnctrl_plugin.model.networks.kinetics import Kinetics, Odds
 from bnctrl_plugin.model.networks.network import Network
 
+from ..accounting import Leftovers
 from ..arithmetic import Number, number
 from ..starts import START_NAME
 from .configuration import Configuration, read_configuration
@@ -25,6 +26,8 @@ from .syntax import Token
 
 # pyMaBoSS writes these into the rates of a node, and sets one to mutate it.
 _MUTATION_SWITCHES = ("$Low_", "$High_")
+# The length of MaBoSS's own runs, if the .cfg gives none.
+_DEFAULT_MAX_TIME = Fraction(1000)
 
 
 def read_model(text: str, cfg: object) -> Network:
@@ -45,10 +48,10 @@ def read_model(text: str, cfg: object) -> Network:
         if any(rate.value != 1 for rate in own_rates):
             rates[name] = own_rates
 
-    start = tuple(odds for odds in configuration.odds if nodes.keys() >= set(odds.nodes))
-    kinetics = Kinetics(rates, start, configuration.time)
-    _note_kinetics(kinetics)
-    _note_unused(nodes, configuration, parameters, kinetics)
+    start = tuple(_odds_among(nodes, configuration.odds))
+    kinetics = Kinetics(rates, start, configuration.time or _DEFAULT_MAX_TIME)
+    _note_kinetics(kinetics, configuration)
+    _note_unused(nodes, configuration, parameters)
 
     certain = {
         name: value
@@ -63,6 +66,16 @@ def read_model(text: str, cfg: object) -> Network:
     }
     saved = {START_NAME: certain} if certain else {}
     return Network(rules, input_values=stated, saved_states=saved, kinetics=kinetics)
+
+
+def _odds_among(nodes: Collection[str], start: Iterable[Odds]) -> Iterator[Odds]:
+    """The odds without the names that are no nodes, so that those cost only themselves."""
+    for odds in start:
+        kept = [position for position, name in enumerate(odds.nodes) if name in nodes]
+        if kept:
+            names = tuple(odds.nodes[position] for position in kept)
+            rows = tuple(tuple(row[position] for position in kept) for row in odds.rows)
+            yield Odds(names, odds.weights, rows)
 
 
 def _tokens(attributes: Attributes) -> Iterator[Token]:
@@ -95,45 +108,44 @@ def _parameters(
     return {name: number(value) for name, value in values.items()}
 
 
-def _note_kinetics(kinetics: Kinetics) -> None:
-    """Name what the model says of time and chance, which most questions do not depend on."""
+def _note_kinetics(kinetics: Kinetics, configuration: Configuration) -> None:
+    """Name what the model says of time and chance, in words that hold for any question."""
     timed = {
         "the sizes of the rates": kinetics.rates,
-        "the start (istate)": kinetics.start,
-        "max_time": kinetics.time,
+        "the odds of the start (istate)": kinetics.start,
+        "max_time": configuration.time,
     }
     if given := [what for what, value in timed.items() if value]:
-        only = f"used only with {option('update', 'continuous')}"
-        notify(f"of this MaBoSS model, {listing(given)}: {only}")
+        notify(
+            f"of this MaBoSS model, continuous updates use {listing(given)}; "
+            "the other update modes do not"
+        )
 
 
 def _note_unused(
-    nodes: Mapping[str, Attributes],
-    configuration: Configuration,
-    parameters: Collection[str],
-    kinetics: Kinetics,
+    nodes: Mapping[str, Attributes], configuration: Configuration, parameters: Collection[str]
 ) -> None:
     """Name what the two files say and the network does not keep."""
-    started = {name for odds in kinetics.start for name in odds.nodes}
-    idle_attributes = [
-        f"{key} of {name}" for name, attributes in nodes.items() for key in _idle(attributes)
-    ]
+    leftovers = Leftovers("this MaBoSS model")
+    strangers = [name for name in configuration.start if name not in nodes]
+    leftovers.add("the start (istate) of", strangers)
+    leftovers.add("the schedule of", configuration.scheduled)
+    for name, attributes in nodes.items():
+        leftovers.add("the attributes", [f"{key} of {name}" for key in _idle(attributes)])
     idle_parameters = configuration.parameters.keys() - configuration.read - set(parameters)
-    unused = {
-        "the start (istate) of": [name for name in configuration.start if name not in started],
-        "the schedule of": configuration.scheduled,
-        "the attributes": idle_attributes,
-        "the parameters": sorted(idle_parameters),
-        "the settings": list(configuration.other_settings),
-    }
-    if parts := [f"{what} {listing(names, 6)}" for what, names in unused.items() if names]:
-        notify(f"not used of this MaBoSS model: {'; '.join(parts)}")
+    leftovers.add("the parameters", sorted(idle_parameters))
+    leftovers.add("the earlier values of", configuration.overruled)
+    leftovers.add("the settings", configuration.other_settings)
+    if configuration.time == 0:
+        leftovers.add("the settings", ["max_time = 0"])
+    leftovers.add("the unknown settings", configuration.unknown_settings)
+    leftovers.announce()
 
 
 def _idle(attributes: Attributes) -> Iterator[str]:
-    """The attributes of a node that nothing reads, apart from texts."""
-    for key, expression in attributes.items():
-        if key in ("logic", "rate_up", "rate_down") or expression[0].text.startswith('"'):
+    """The attributes of a node that nothing reads, apart from its description."""
+    for key in attributes:
+        if key in ("logic", "rate_up", "rate_down", "description"):
             continue
         if not any(token.text == f"@{key}" for token in _tokens(attributes)):
             yield key

@@ -5,8 +5,9 @@ import pytest
 
 import bnctrl_plugin as bnctrl
 from bnctrl_plugin.model.reading.given import Several
+from tests.adapters.listening import INPUTS
 from tests.brute_force import seeds
-from tests.helpers import assert_same_rules, step
+from tests.helpers import assert_same_rules, cli, step
 
 BND = """// A comment { with a brace
 Node A { logic = B AND NOT C; rate_up = @logic ? $up : 0; rate_down = (!@logic ? 1.0 : 0)/$slow; }
@@ -22,7 +23,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::bnctrl_plugin.Notice")
 def test_a_node_switches_where_its_rate_is_positive(tmp_path):
     (tmp_path / "model.bnd").write_text(BND)
     (tmp_path / "model.cfg").write_text(CFG)
-    with pytest.warns(bnctrl.Notice, match="sizes of the rates.* used only with"):
+    with pytest.warns(bnctrl.Notice, match="continuous updates use the sizes of the rates"):
         network = bnctrl.load(tmp_path / "model.bnd")
     expected = {"A": "B & !C", "B": "!B & A | B & !(A & C)", "D": "(A | B) ^ C"}
     assert_same_rules(network, bnctrl.load(expected))
@@ -141,3 +142,28 @@ def test_the_settings_of_a_cfg_are_read_in_any_case(tmp_path):
     (tmp_path / "model.cfg").write_text("MAX_TIME = 3; a.ISTATE = 0;\n")
     found = bnctrl.simulate(bnctrl.load(tmp_path / "model.bnd"), update="continuous")
     assert found.time == 3
+
+
+def test_what_a_cfg_leaves_out_is_as_in_maboss():
+    """The length of a run, a start that is left to chance, and the rate 1 that logic gives."""
+    cmaboss = pytest.importorskip("cmaboss")
+    bnd = "node A { rate_up = 0.001; rate_down = 0; }\nnode B { }\nnode C { logic = 1; }\n"
+    for cfg in ("A.istate = 0;", "A.istate = 0; C.istate = 0; max_time = 1; time_tick = 0.01;"):
+        theirs = cmaboss.MaBoSSSim(network_str=bnd, config_str=cfg)
+        shares, _, states = theirs.run().get_last_probtraj()[:3]
+        ours = bnctrl.simulate(bnctrl.load(bnd, cfg=cfg), update="continuous", runs=4000, seed=1)
+        assert f"max_time = {ours.time};" in theirs.str_cfg()
+        for name in "ABC":
+            expected = sum(share for share, state in zip(shares[0], states) if name in state)
+            assert ours.activity[name][-1] == pytest.approx(expected, abs=0.04)
+
+
+def test_continuous_updates_are_not_advised_to_one_who_asked_for_them():
+    done = cli("simulate", INPUTS / "no_max_time.bnd", "--update", "continuous")
+    assert "to time 1000" in done.stdout
+    assert "--update" not in done.stderr
+
+
+def test_a_name_that_is_no_node_leaves_the_start_of_the_others():
+    network = bnctrl.load("node A { }\n", cfg="[A, Z].istate = 1 [1, 0], 1 [1, 1];")
+    assert bnctrl.simulate(network, update="continuous").activity["A"][-1] == 1
