@@ -9,22 +9,26 @@ Each line of the text is a comment or one of these::
 A variable with regulators but no function has an unknown rule, which the regulations bind. They
 bind the unknown functions in a formula too. A variable with neither is an input. An object is read
 through the text of its functions, so that both ways give the same network.
+
+The constants true and false are read in any case. A comment such as ``#!control:a:true,true`` is an
+annotation, by which AEON's tools store more than the network. A notice names those.
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 from bnctrl_plugin.errors import InputError, listing, notify
 from bnctrl_plugin.model.networks.completions import checked_unknown_rules
 from bnctrl_plugin.model.networks.formats import import_extra
 from bnctrl_plugin.model.networks.network import Network
-from bnctrl_plugin.model.rules.circuit import keep
+from bnctrl_plugin.model.rules.circuit import Expression, keep
 from bnctrl_plugin.model.rules.rule import Rule
 from bnctrl_plugin.model.rules.unknown import Outline, Regulation, Unknown
 
+from .accounting import Leftovers
 from .limits import check_node_count
 from .names import name_comments, names_in_comments, names_in_tags, plain_names, restored, unused
 from .terms import term_of
@@ -35,6 +39,12 @@ from .text.writer import SYMBOLS, Dialect
 
 _FUNCTION = re.compile(r"\s*\$\s*(\w+)\s*:")
 _REGULATION = re.compile(r"\s*(\w+)\s*-([>|?])(\??)\s*(\w+)")
+_CONSTANT = re.compile(r"\b(?:true|false)\b(?!\s*\()", re.IGNORECASE)
+# AEON takes these spellings for constants even beside a variable of that name, and no others.
+_AEON_CONSTANTS = ("true", "True", "false", "False")
+# The older form has no exclamation mark, and no spaces by which it would look like prose.
+_ANNOTATION = re.compile(r"^[ \t]*#(?:![ \t]*([^:\n]*[^:\s])|(\w+):[^\s/])", re.MULTILINE)
+_HARMLESS_ANNOTATIONS = ("name", "description", "position", "layout")
 _SIGNS = {">": 1, "|": -1, "?": 0}
 _ARROWS = {sign: arrow for arrow, sign in _SIGNS.items()}
 _DIALECT = Dialect({**SYMBOLS, "true": "true", "false": "false"}, usual=("xor",))
@@ -59,7 +69,10 @@ class AeonText:
         """The variables with functions come first, in the order of those."""
         rows, regulations = _functions_and_regulations(text)
         regulators = [source for sources in regulations.values() for source in sources]
-        rules = _rules(rows, regulations, [*regulations, *regulators])
+        variables = {*regulations, *regulators, *(row.name for row in rows)}
+        rules = _rules([_with_constants(row, variables) for row in rows], regulations, variables)
+        _note_contrary_signs(rules, regulations)
+        _note_annotations(text)
         network = Network(rules | {name: keep(name) for name in regulators if name not in rules})
         check_node_count(len(network))
         return restored(network, names_in_comments(text))
@@ -122,11 +135,63 @@ def _functions_and_regulations(text: str) -> tuple[list[Row], Regulations]:
     return rows, regulations
 
 
+def _with_constants(row: Row, variables: Collection[str]) -> Row:
+    """The row with its constants in lower case, as the parser knows them."""
+
+    def lowered(match: re.Match[str]) -> str:
+        word = match[0]
+        if word not in _AEON_CONSTANTS:
+            if word in variables:
+                return word
+            notify(f"{word} is read as a constant, though AEON takes it for an unknown parameter")
+        elif word in variables:
+            notify(f"{word} is a variable, but in a function it is the constant, as in AEON")
+        return word.lower()
+
+    return row._replace(text=_CONSTANT.sub(lowered, row.text))
+
+
+def _note_contrary_signs(rules: Mapping[str, Rule], regulations: Regulations) -> None:
+    """Name the regulations whose target's function reads the source only with the other sign."""
+    contrary = []
+    for target, by_source in regulations.items():
+        rule = rules[target]
+        if not isinstance(rule, Expression) or not any(arrow.sign for arrow in by_source.values()):
+            continue
+        for source, signs in _written_signs(rule).items():
+            if source in by_source and signs == {-by_source[source].sign}:
+                contrary.append(f"from {source} to {target}")
+    if contrary:
+        notify(f"functions are followed, though they contradict the signs {listing(contrary, 5)}")
+
+
+def _written_signs(rule: Expression) -> dict[str, set[int]]:
+    """For each input, 1 if the formula has it plain and -1 if negated. Under XOR it has both."""
+    first_gate = len(rule.inputs) + 2  # Literals count true, then the inputs, then the gates.
+    signs: list[set[int]] = [set() for _ in range(first_gate + len(rule.gates))]
+    signs[abs(rule.output)].add(1 if rule.output > 0 else -1)
+    for number, gate in reversed(list(enumerate(rule.gates, first_gate))):
+        outer = signs[number] if gate.kind in ("and", "or") else {1, -1}
+        for operand in gate.operands:
+            signs[abs(operand)] |= outer if operand > 0 else {-sign for sign in outer}
+    return dict(zip(rule.inputs, signs[2:]))
+
+
+def _note_annotations(text: str) -> None:
+    """Name the kinds of annotation that may state a question, such as a control or a property."""
+    kinds = [match[1] or match[2] for match in _ANNOTATION.finditer(text)]
+    leftovers = Leftovers("this AEON model")
+    leftovers.add(
+        "the annotations", [kind[:60] for kind in kinds if kind not in _HARMLESS_ANNOTATIONS]
+    )
+    leftovers.announce()
+
+
 def _rules(rows: list[Row], regulations: Regulations, variables: Iterable[str]) -> dict[str, Rule]:
     """The rule of each variable that has a function or a regulator."""
     given = {row.name for row in rows}
     known = {*variables, *given}
-    parser = RuleParser(known, aeon=True)
+    parser = RuleParser(known - {"true", "false"}, aeon=True)
     calls = CallReader(parser, known)
     plain = [name for name in regulations if name not in given]
     if not plain and not any(map(calls.occur_in, rows)):
@@ -151,7 +216,10 @@ def _with_parameters_as_inputs(rules: dict[str, Rule], known: set[str]) -> dict[
     """Where unknown constants are all that is unknown, every verb can take them as inputs."""
     read = (name for rule in rules.values() for name in rule.inputs)
     if parameters := dict.fromkeys(name for name in read if name not in known):
-        notify(f"{listing(parameters, 5)}: a parameter of unknown value, so read as an input")
+        notify(
+            f"{listing(parameters, 5)}: a parameter of unknown value, so read as an input, "
+            "which the regulations do not bind"
+        )
     return rules
 
 
@@ -191,7 +259,9 @@ def _outline_lines(network: Network, rule: Unknown, names: dict[str, str]) -> It
     texts = dict(names)
     for call in outline.calls:  # Inner calls come first, so their texts are ready.
         arguments = ", ".join(_formula(node, argument, texts) for argument in call.arguments)
-        texts[call.placeholder] = f"{call.function}({arguments})" if arguments else call.function
+        needs_brackets = arguments or _CONSTANT.fullmatch(call.function)
+        brackets = f"({arguments})" if needs_brackets else ""
+        texts[call.placeholder] = call.function + brackets
     if outline.formula is not None:
         yield f"${names[node]}: {_formula(node, outline.formula, texts)}"
     elif not outline.regulations:  # Without a function it would be an input.
