@@ -57,10 +57,11 @@ def with_saved_items(
         network,
         saved_mutants={item.name: item.values for item in mutants if not item.obstacle},
         saved_states={item.name: item.values for item in states if not item.obstacle},
+        unsupported=_unsupported_names([*mutants, *states, *priorities]),
     )
 
 
-def unsupported_names(items: Sequence[_SavedItem]) -> dict[str, str]:
+def _unsupported_names(items: Sequence[_SavedItem]) -> dict[str, str]:
     """Each name under which nothing could be kept, with the reason."""
     kept = {item.name for item in items if not item.obstacle}
     return {item.name: item.obstacle for item in items if item.name not in kept}

@@ -40,14 +40,15 @@ WITHOUT_BEARING = {
 DRAWN_ELSEWHERE = {
     "intervene": Study.OPTIONS,
     "attractors": {"initial"},  # tests/long_run/test_from_a_start.py
-    "simulate": {"time"},  # tests/long_run/test_continuous.py
+    "simulate": {"time", "inputs", "scenario"},  # test_continuous.py and test_across_verbs.py
 }
 DRAWN_VERBS = [verb for verb in VERBS if verb != "screen"]  # tests/screens does the same for it.
 
 
 def drawn_options(verb):
     parameters = inspect.signature(VERBS[verb]).parameters
-    return parameters.keys() - WITHOUT_BEARING - DRAWN_ELSEWHERE.get(verb, set())
+    for_load = {"mutant", "unknown"}  # test_across_verbs.py shows that they mean what `load`'s do.
+    return parameters.keys() - WITHOUT_BEARING - for_load - DRAWN_ELSEWHERE.get(verb, set())
 
 
 class Draw:
@@ -531,7 +532,7 @@ def test_each_claim_is_true_of_the_question_that_was_asked(verb):
 def test_every_option_is_drawn_and_exists_in_python_in_the_command_and_in_batch(verb):
     arguments = inspect.signature(VERBS[verb]).parameters.keys() - WITHOUT_BEARING
     flags = {x.name for x in cli.bnctrl.commands[verb].params} - WITHOUT_BEARING
-    assert flags == arguments | {"mutant", "unknown", "stated_inputs"}
+    assert flags == arguments | {"stated_inputs"}
     assert verb not in DRAWN_VERBS or all(hasattr(Draw, name) for name in drawn_options(verb))
     assert flags <= {x.name for x in cli.bnctrl.commands["batch"].params}
 
