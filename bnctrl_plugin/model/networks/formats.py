@@ -1,32 +1,38 @@
-"""Networks in and out, through whichever adapter fits."""
+"""Networks in and out, through whichever adapter fits: `load`, `convert` and `save`.
+
+The core knows no format. An adapter is found in the registry, by its name or by asking each in
+turn. `model_files` does that for files and text, and this module for other libraries' objects.
+"""
 
 from __future__ import annotations
 
 import os
 from importlib import import_module
-from pathlib import Path
 from types import ModuleType
-from typing import Any, NamedTuple, NoReturn
-from unicodedata import normalize
+from typing import Any
 
 from ... import registry
 from ...advice import option
 from ...errors import InputError, listing, notify
-from ..reading.files import (
-    PathLike,
-    clean,
-    decode,
-    display_name,
-    read_bytes,
-    read_text,
-    write_atomically,
-)
+from ..reading.files import PathLike, write_atomically
 from .forgetting import with_unknown_rules
 from .levels import spelled
+from .model_files import FileContent, first_willing, named_adapter, read_model_file, readers
 from .network import Network, as_encoding, kinetics_of, require_known, with_rules
-from .nodes import graded, species_in
+from .nodes import graded
 from .states import Names, StateLike
 from .van_ham import VanHam
+
+__all__ = [
+    "READER_OPTIONS",
+    "FileContent",
+    "convert",
+    "import_extra",
+    "load",
+    "readers",
+    "save",
+    "taken_for_reading",
+]
 
 # The arguments of `load` that commands take beside those of their verb.
 READER_OPTIONS = (
@@ -46,27 +52,10 @@ def taken_for_reading(options: dict[str, Any]) -> dict[str, Any]:
     """Take the arguments of `load` out of a command's. With scenarios, the verb applies some."""
     taken = {key: options.pop(key) for key in READER_OPTIONS if key in options}
     if "scenarios" in options:
-        options.update({x: taken.pop(x) for x in ("mutant", "unknown", "encoding") if x in taken})
+        for key in ("mutant", "unknown", "encoding"):
+            if key in taken:
+                options[key] = taken.pop(key)
     return taken
-
-
-class FileContent(NamedTuple):
-    """A file as it travels to another process, with the text of the files that go with it."""
-
-    name: str
-    data: bytes
-    companions: dict[str, str]
-
-    @classmethod
-    def read(cls, path: PathLike) -> FileContent:
-        name, companions = display_name(path), {}
-        for key, suffix in getattr(_owner_of_suffix(name), "companions", {}).items():
-            places = Path(path).with_suffix(suffix), Path(os.fspath(path) + suffix)
-            if found := [place for place in places if place.is_file()]:
-                companions[key] = read_text(found[0]) + "\n"
-            if len(found) > 1:
-                notify(f"{found[0].name} is read with {name}, and {found[1].name} is not")
-        return cls(name, read_bytes(path), companions)
 
 
 def load(
@@ -122,24 +111,14 @@ def load(
     options = {key: value for key, value in options.items() if value is not None}
     if isinstance(source, Network):
         network = source
-        if options:
-            raise InputError(
-                f"the network is already read, and takes no {listing(map(option, options))}"
-            )
-        if format is not None:
-            notify(f"the network is already read, so {option('format')} is not used")
-    elif not isinstance(source, str | os.PathLike | FileContent):
-        name, adapter = _adapter("accepts", source, format) or _refuse_object(source)
-        network = registry.call(adapter.from_object, f"the format {name}", source, options)
-    else:
-        network = _read(source, format, options)
+        _check_nothing_to_read(format, options)
+    elif isinstance(source, str | os.PathLike | FileContent):
+        network = read_model_file(source, format, options)
         if network.input_values and not stated_inputs:
-            stated = listing(spelled(network, network.input_values), 5)
-            when = "outside continuous runs " if kinetics_of(network).start else ""
-            notify(
-                f"the file states {stated}, but {when}inputs take both values unless "
-                f"{option('stated_inputs', True)} adopts that"
-            )
+            _note_stated_inputs(network)
+    else:
+        network = _from_object(source, format, options)
+
     if stated_inputs and not network.input_values:
         notify(f"the model states no input's value, so {option('stated_inputs')} changes nothing")
     if encoding:
@@ -149,6 +128,39 @@ def load(
     if mutant is not None:
         network = network.mutant(mutant)
     return network.mutant(network.input_values) if stated_inputs else network
+
+
+def _check_nothing_to_read(format: str | None, options: dict[str, Any]) -> None:
+    """A reader's options can have no effect on a Network, and must not seem to."""
+    if options:
+        raise InputError(
+            f"the network is already read, and takes no {listing(map(option, options))}"
+        )
+    if format is not None:
+        notify(f"the network is already read, so {option('format')} is not used")
+
+
+def _note_stated_inputs(network: Network) -> None:
+    """Say that the values which a file gives its inputs are not assumed."""
+    stated = listing(spelled(network, network.input_values), 5)
+    when = "outside continuous runs " if kinetics_of(network).start else ""
+    notify(
+        f"the file states {stated}, but {when}inputs take both values unless "
+        f"{option('stated_inputs', True)} adopts that"
+    )
+
+
+def _from_object(source: object, format: str | None, options: dict[str, Any]) -> Network:
+    """The network in a dict, or in another library's object."""
+    if format is None:
+        reader = first_willing("accepts", source)
+    else:
+        reader = named_adapter(format, "from_object")
+    if reader is None:
+        raise InputError(f"cannot read a network from a value of type {type(source).__name__}")
+    who = f"the format {reader.name}"
+    network: Network = registry.call(reader.adapter.from_object, who, source, options)
+    return network
 
 
 def convert(source: object, format: str) -> Any:
@@ -219,24 +231,37 @@ def save(source: object, path: PathLike, format: str | None = None) -> None:
     ...     print(load(f"{folder}/model.sbml").rules["a"])
     !b
     """
-    writers = {name: x for name, x in registry.each("adapters") if hasattr(x, "write")}
+    adapters = registry.each("adapters")
+    writers = {name: adapter for name, adapter in adapters if hasattr(adapter, "write")}
     if format is None:
-        ending = ".bnet" if path == "-" else os.fspath(path).lower()
-        fitting = [
-            (len(suffix), name)
-            for name, adapter in writers.items()
-            for suffix in getattr(adapter, "suffixes", ())
-            if ending.endswith(suffix)
-        ]
-        format = max(fitting)[1] if fitting else None
+        format = _format_by_suffix(path, writers)
     if format not in writers:
         cause = f"{format!r} is no file format" if format else "the suffix names no format"
         raise InputError(f"{cause}; choose one of {', '.join(writers)}", os.fspath(path))
-    write_atomically(path, writers[format].write(_for_export(load(source), writers[format])))
+    writer = writers[format]
+    write_atomically(path, writer.write(_for_export(load(source), writer)))
+
+
+def _format_by_suffix(path: PathLike, writers: dict[str, Any]) -> str | None:
+    """The writer with the longest suffix that fits, so that .primes.json goes before .json."""
+    file_name = ".bnet" if path == "-" else os.fspath(path).lower()
+    fitting = [
+        (len(suffix), name)
+        for name, writer in writers.items()
+        for suffix in getattr(writer, "suffixes", ())
+        if file_name.endswith(suffix)
+    ]
+    if not fitting:
+        return None
+    _, name = max(fitting)
+    return name
 
 
 def _for_export(network: Network, adapter: object) -> Network:
-    """A Boolean format gets bioLQM's encoding, in which an input too settles on a level."""
+    """The network as far as the adapter can hold it, with a notice of what it cannot.
+
+    A Boolean format gets bioLQM's encoding, in which an input too settles on a level.
+    """
     if not getattr(adapter, "has_unknown_rules", False):
         require_known(network, "this format")
     if kinetics_of(network).rates and not getattr(adapter, "has_rates", False):
@@ -247,7 +272,8 @@ def _for_export(network: Network, adapter: object) -> Network:
         f"this format is Boolean, so it has {listing(graded(network), 5)} in bioLQM's encoding: "
         "a node for each level, which is on from that level upwards"
     )
-    van_ham, rules = VanHam(graded(network)), dict(network.rules)
+    van_ham = VanHam(graded(network))
+    rules = dict(network.rules)
     rules.update({name: van_ham.normalised(rules[name]) for name in network.inputs})
     return as_encoding(with_rules(network, rules))
 
@@ -261,104 +287,3 @@ def import_extra(module: str, extra: str) -> ModuleType:
             f"this needs {module.partition('.')[0]}, which did not load ({error}); "
             f"in the bnctrl folder run: pip install '.[{extra}]'"
         ) from None
-
-
-def _read(source: PathLike | FileContent, format: str | None, options: dict[str, Any]) -> Network:
-    file, doubt = None, None
-    if not (isinstance(source, str) and "\n" in source):
-        file = source if isinstance(source, FileContent) else FileContent.read(source)
-    try:
-        data, packed_options = _unpacked(file.data) if file else (b"", {})
-        text = clean(decode(data, file.name) if file else str(source))
-        if not text.strip():
-            raise InputError("the file is empty; expected rules such as: a, b & !c", None, 1, 1)
-        owner: Any = _owner_of_suffix(file.name) if file else None
-        if format is None and hasattr(owner, "fits") and owner.fits(text):
-            name, adapter = _by_suffix(owner)
-        else:
-            name, adapter = _adapter("sniff", text, format) or _by_suffix(owner)
-        if format is None and not isinstance(owner, type(adapter)) and hasattr(adapter, "doubt"):
-            doubt = adapter.doubt(text)
-        if file and adapter is owner:
-            for key in file.companions.keys() & options.keys():
-                notify(f"{option(key)} is read in place of the file beside the model")
-            options = file.companions | options
-        options = packed_options | options
-        network: Network = registry.call(adapter.read, f"the format {name}", text, options)
-    except InputError as error:
-        error.source = error.source or (file.name if file else None)
-        error.cause += f". Note that {doubt}" if doubt else ""
-        raise
-    if doubt:
-        notify(doubt)
-    _note_likely_slips(network)
-    return network
-
-
-def _unpacked(data: bytes) -> tuple[bytes, dict[str, str]]:
-    """The model inside an archive and what its reader takes beside it, or else the data."""
-    for _, adapter in registry.each("adapters"):
-        if hasattr(adapter, "unpack") and (model := adapter.unpack(data)) is not None:
-            return model, adapter.packed_options(data) if hasattr(adapter, "packed_options") else {}
-    return data, {}
-
-
-def _adapter(test: str, content: object, format: str | None) -> tuple[str, Any] | None:
-    """The adapter that is named, or else the first that finds evidence of its format."""
-    if format is not None:
-        adapter = registry.get("adapters", format)
-        if not hasattr(adapter, "read" if test == "sniff" else "from_object"):
-            raise InputError(f"the adapter {format} cannot read this kind of source")
-        return format, adapter
-    if not registry.names("adapters"):
-        raise InputError("no adapter is registered; install bnctrl with pip")
-    willing = (x for x in registry.each("adapters") if hasattr(x[1], test))
-    return next((x for x in willing if getattr(x[1], test)(content)), None)
-
-
-def readers() -> dict[str, Any]:
-    return {name: x for name, x in registry.each("adapters") if hasattr(x, "read")}
-
-
-def _owner_of_suffix(name: str) -> Any:
-    fitting = (
-        x for x in readers().values() if name.lower().endswith(tuple(getattr(x, "suffixes", ())))
-    )
-    return next(fitting, None)
-
-
-def _by_suffix(owner: object) -> tuple[str, Any]:
-    """A file that says what it is deserves that reader's errors. No other file does."""
-    for name, adapter in readers().items():
-        if adapter is owner:
-            return name, adapter
-    known = ", ".join(sorted(readers().keys() - {"unsupported"}))
-    raise InputError(
-        "this is not in a format that bnctrl recognises; expected rules such as: a, b & !c. "
-        f"To have a reader say what it misses, give {option('format')} with one of {known}",
-        None,
-        1,
-        1,
-    )
-
-
-def _refuse_object(source: object) -> NoReturn:
-    raise InputError(f"cannot read a network from a value of type {type(source).__name__}")
-
-
-def _note_likely_slips(network: Network) -> None:
-    """A mistyped name silently becomes a node that lacks regulators or readers."""
-    first: dict[str, str] = {}
-    pairs = [
-        (other, name)
-        for name in network.species
-        if (other := first.setdefault(normalize("NFKC", name).casefold().strip("."), name)) != name
-    ]
-    if not pairs:
-        return
-    reads = ((x, name) for name, rule in network.rules.items() for x in rule.inputs)
-    edges = [ends for pair in reads if len(ends := species_in(network, pair)) == 2]
-    whole = {source for source, _ in edges} & {target for _, target in edges}
-    inputs = set(species_in(network, network.inputs))
-    if slips := [f"{a} and {b}" for a, b in pairs if not {a, b} <= whole and not {a, b} <= inputs]:
-        notify(f"these look alike, but are read as two nodes: {listing(slips, 5)}")
