@@ -1,4 +1,16 @@
-"""BooleanNet, which pystablemotifs also uses: ``1: A* = B and not C``."""
+"""BooleanNet's text, which pystablemotifs also uses.
+
+A line gives either initial values or a rule, which may have a rank::
+
+    A = B = True
+    C = Random
+    1: A* = B and not C
+    2: B *= A or C
+
+A name without a rule is an input, and its initial value is its stated value. The initial values
+together are the saved state "initial", which leaves the Random ones open. Ranks order the updates
+in BooleanNet, and are not kept.
+"""
 
 from __future__ import annotations
 
@@ -7,15 +19,16 @@ import re
 from bnctrl_plugin.errors import InputError, notify
 from bnctrl_plugin.model.networks.network import Network
 from bnctrl_plugin.model.rules.circuit import keep
+from bnctrl_plugin.model.rules.rule import Rule
 
 from .limits import check_node_count
 from .names import name_comments, names_in_comments, plain_names, restored
 from .starts import with_initial_state
 from .text.parser import NAME
-from .text.rows import Row, content_lines, parse_rows
+from .text.rows import RuleRow, content_lines, parse_rows
 from .text.writer import Dialect
 
-_RULE = re.compile(rf"\s*(?:(\d{{1,9}})\s*:\s*)?({NAME})\s*\*\s*=")
+_RULE_START = re.compile(rf"\s*(?:(?P<rank>\d{{1,9}})\s*:\s*)?(?P<name>{NAME})\s*\*\s*=")
 _INITIAL_VALUES = {"true": 1, "1": 1, "false": 0, "0": 0, "random": None}
 _WORDS = {"not": "not ", "and": " and ", "or": " or ", "true": "True", "false": "False"}
 
@@ -27,41 +40,59 @@ class BooleanNet:
     suffixes = (".booleannet", ".booleannet.txt")
 
     def sniff(self, text: str) -> bool:
-        return "*" in text and any(_RULE.match(line) for _, line in content_lines(text))
+        """Whether any line is a rule. Hundreds of initial values may come before the first."""
+        return "*" in text and any(_RULE_START.match(line) for _, line in content_lines(text))
 
     def read(self, text: str) -> Network:
-        rows, ranks = [], set()
+        """The network, with the file's initial values."""
+        rows = []
+        ranks = set()
         initial: dict[str, int | None] = {}
         for number, line in content_lines(text):
-            if rule := _RULE.match(line):
-                ranks.add(int(rule[1] or 1))
-                rows.append(Row(rule[2], line[rule.end() :], number, rule.end() + 1))
+            if start := _RULE_START.match(line):
+                ranks.add(int(start["rank"] or 1))
+                rows.append(RuleRow.after(start, number))
             else:
                 initial |= _initial_values(number, line)
         rules = parse_rows(rows)
-        for row in rows:
-            if "Random" in rules[row.name].inputs and "Random" not in rules:
-                column = row.column + row.text.index("Random")
-                raise InputError("rules that use Random are not supported", None, row.line, column)
+        _refuse_random(rows, rules)
         if len(ranks) > 1:
             notify("the rules have different ranks, which are ignored: all nodes update together")
-        inputs = [name for name in initial if name not in rules]
-        network = Network(rules | {name: keep(name) for name in inputs})
-        stated = {x: value for x in network.inputs if (value := initial.get(x)) is not None}
-        start = {name: value for name, value in initial.items() if value is not None}
-        network = with_initial_state(Network(network.rules, input_values=stated), start)
+        network = _network(rules, initial)
         check_node_count(len(network))
         return restored(network, names_in_comments(text))
 
     def write(self, network: Network) -> str:
+        """The rules, without ranks or initial values."""
         names = plain_names(network)
-        rules = (f"{name}* = {x}" for name, x in Dialect(_WORDS).rules(network, names).items())
+        texts = Dialect(_WORDS).rules(network, names)
+        rules = (f"{name}* = {text}" for name, text in texts.items())
         return "\n".join([*name_comments(names), *rules, ""])
 
 
 def _initial_values(number: int, line: str) -> dict[str, int | None]:
+    """The values in a line such as ``A = B = True``. None stands for Random."""
     *names, value = map(str.strip, line.split("="))
-    if names and value.lower() in _INITIAL_VALUES and all(re.fullmatch(NAME, x) for x in names):
+    are_names = bool(names) and all(re.fullmatch(NAME, name) for name in names)
+    if are_names and value.lower() in _INITIAL_VALUES:
         return dict.fromkeys(names, _INITIAL_VALUES[value.lower()])
     cause = "expected a rule such as A* = B and not C, or initial values such as A = B = True"
     raise InputError(cause, None, number, len(line) - len(line.lstrip()) + 1)
+
+
+def _refuse_random(rows: list[RuleRow], rules: dict[str, Rule]) -> None:
+    """In a rule, BooleanNet draws Random anew at each step, which no input does."""
+    if "Random" in rules:
+        return
+    for row in rows:
+        if "Random" in rules[row.name].inputs:
+            column = row.column + row.text.index("Random")
+            raise InputError("rules that use Random are not supported", None, row.line, column)
+
+
+def _network(rules: dict[str, Rule], initial: dict[str, int | None]) -> Network:
+    """The network in which each name that has only an initial value is an input."""
+    network = Network(rules | {name: keep(name) for name in initial if name not in rules})
+    start = {name: value for name, value in initial.items() if value is not None}
+    stated = {name: start[name] for name in network.inputs if name in start}
+    return with_initial_state(Network(network.rules, input_values=stated), start)

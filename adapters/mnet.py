@@ -1,9 +1,21 @@
-"""bioLQM's multi-valued text, which minibn also writes."""
+"""bioLQM's multi-valued text, which minibn also writes.
+
+Each line gives a species a level to head for, and the condition under which it does::
+
+    signal:1 <- food
+    signal:2 <- food & !toxin
+    fate <- signal:2
+
+In a condition ``signal:2`` means "at least 2". A bare name stands for level 1. Where several
+lines hold, the last one counts, and where none does the level is 0. A species has the highest
+level that it is given, and an input the highest that it is compared with.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from bnctrl_plugin.errors import InputError
 from bnctrl_plugin.model.networks.formulas import target_conditions, threshold_of
@@ -15,11 +27,27 @@ from .levels import LevelEncoder
 from .names import names_in_tags, plain_names, restored
 from .terms import term_of
 from .text.parser import NAME, RuleParser
-from .text.rows import Row, content_lines, top_lines
+from .text.rows import RuleRow, content_lines, top_lines
 from .text.writer import SYMBOLS, Dialect
 
-_LINE = re.compile(rf"\s*({NAME})\s*<-")
-_LEVEL = re.compile(r"(.+):(\d{1,3})")
+_LINE_START = re.compile(rf"\s*(?P<name>{NAME})\s*<-")
+_WITH_LEVEL = re.compile(r"(.+):(\d{1,3})")
+_LEVEL_OUTSIDE_COMMENTS = re.compile(r"(?m)^[^#\n]*\w:\d{1,3}(?![\w:.+/-])")
+
+
+class _SpeciesLevel(NamedTuple):
+    """What ``a:2`` names."""
+
+    species: str
+    level: int
+
+
+class _MnetLine(NamedTuple):
+    """A target and its condition, whose inputs stand for `operands` in that order."""
+
+    target: _SpeciesLevel
+    condition: Rule
+    operands: list[_SpeciesLevel]
 
 
 class Mnet:
@@ -30,19 +58,27 @@ class Mnet:
     has_levels = True
 
     def sniff(self, text: str) -> bool:
-        return self.fits(text) and bool(re.search(r"(?m)^[^#\n]*\w:\d{1,3}(?![\w:.+/-])", text))
+        """Without a level anywhere, the text is left to BNET's reader, which also takes ``<-``."""
+        return self.fits(text) and _LEVEL_OUTSIDE_COMMENTS.search(text) is not None
 
     def fits(self, text: str) -> bool:
-        return any(_LINE.match(line) for line in top_lines(text)[:1])
+        """Whether the first line has the arrow."""
+        lines = top_lines(text)
+        return bool(lines) and _LINE_START.match(lines[0]) is not None
 
     def read(self, text: str) -> Network:
+        """The network, in the encoding of `levels`."""
         rows = []
         for number, line in content_lines(text):
-            if not (start := _LINE.match(line)):
+            start = _LINE_START.match(line)
+            if not start:
                 raise InputError("expected a line such as a:2 <- b:1 & !c", None, number, 1)
-            rows.append(Row(start[1], line[start.end() :], number, start.end() + 1))
-        parser = RuleParser({_species(x.name)[0] for x in rows}, hidden_operators=False)
-        network = _network([(x.name, parser.parse(x.text, x.line, x.column)) for x in rows])
+            rows.append(RuleRow.after(start, number))
+        targets = {_split_level(row.name).species for row in rows}
+        # The parser would take the colon of a:1 for an operator between a node and a constant.
+        parser = RuleParser(targets, hidden_operators=False)
+        lines = [_parsed(row, parser) for row in rows]
+        network = _network(lines)
         return restored(network, names_in_tags(network.species))
 
     def write(self, network: Network) -> str:
@@ -60,26 +96,43 @@ class Mnet:
         return "".join(lines)
 
 
-def _network(assignments: Sequence[tuple[str, Rule]]) -> Network:
-    """Each assignment is a target such as a:2, and a condition on names such as b:1."""
-    cases: dict[str, list[tuple[int, Rule]]] = {}
-    for target, condition in assignments:
-        name, level = _species(target)
-        cases.setdefault(name, []).insert(0, (level, condition))
-    highest = {name: max(1, *(level for level, _ in found)) for name, found in cases.items()}
-    for name, level in (_species(x) for _, condition in assignments for x in condition.inputs):
-        if name not in cases:
-            highest[name] = max(highest.get(name, 1), level)
+def _split_level(name: str) -> _SpeciesLevel:
+    """The species and the level in ``a:2``, or in a bare name."""
+    found = _WITH_LEVEL.fullmatch(name)
+    return _SpeciesLevel(found[1], int(found[2])) if found else _SpeciesLevel(name, 1)
+
+
+def _parsed(row: RuleRow, parser: RuleParser) -> _MnetLine:
+    condition = parser.parse(row.text, row.line, row.column)
+    return _MnetLine(_split_level(row.name), condition, list(map(_split_level, condition.inputs)))
+
+
+def _highest_levels(lines: Sequence[_MnetLine]) -> dict[str, int]:
+    """The highest level of each species: first of the targets, and then of the inputs."""
+    of_targets: dict[str, int] = {}
+    for line in lines:
+        species, level = line.target
+        of_targets[species] = max(of_targets.get(species, 1), level)
+    of_inputs: dict[str, int] = {}
+    for line in lines:
+        for species, level in line.operands:
+            if species not in of_targets:
+                of_inputs[species] = max(of_inputs.get(species, 1), level)
+    return of_targets | of_inputs
+
+
+def _network(lines: Sequence[_MnetLine]) -> Network:
+    """Encode the lines of each species."""
+    highest = _highest_levels(lines)
     encoder = LevelEncoder(highest)
-    for name, found in cases.items():
-        circuit, built = Circuit(), []
-        for level, rule in found:
-            operands = [encoder.at_least(circuit, *_species(x)) for x in rule.inputs]
-            built.append((level, rule.build(circuit, operands)))
-        encoder.define(name, circuit, built)
+    by_species: dict[str, list[_MnetLine]] = {}
+    for line in lines:
+        by_species.setdefault(line.target.species, []).append(line)
+    for species, own_lines in by_species.items():
+        circuit = Circuit()
+        cases = []
+        for line in reversed(own_lines):  # The encoder follows the first case that holds.
+            operands = [encoder.at_least(circuit, *operand) for operand in line.operands]
+            cases.append((line.target.level, line.condition.build(circuit, operands)))
+        encoder.define(species, circuit, cases)
     return encoder.network({}, {})
-
-
-def _species(text: str) -> tuple[str, int]:
-    found = _LEVEL.fullmatch(text)
-    return (found[1], int(found[2])) if found else (text, 1)

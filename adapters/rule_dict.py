@@ -1,4 +1,7 @@
-"""A plain dict from names to rules."""
+"""A plain dict from names to rules, such as ``{"a": "b & !c", "b": 1, "c": Xor(("a", "b"))}``.
+
+A rule is text in the syntax of `text.parser`, a constant, or a Rule.
+"""
 
 from __future__ import annotations
 
@@ -19,21 +22,27 @@ class RuleDict:
     priority = 80
 
     def accepts(self, source: object) -> bool:
+        """Any mapping. Primes and minibn's networks are dicts too, and are asked for first."""
         return isinstance(source, Mapping)
 
     def from_object(self, source: Mapping[str, Any]) -> Network:
-        parser, rules = RuleParser(source), dict[str, Rule]()
-        for name, rule in source.items():
-            if isinstance(rule, str):
-                try:
-                    rule = parser.parse(rule)
-                except InputError as error:
-                    error.source = f"the rule of {name}"
-                    raise
-            elif isinstance(rule, int) and rule in (0, 1):
-                rule = constant(rule)
-            elif not isinstance(rule, Rule):
-                found = type(rule).__name__
-                raise InputError(f"the rule of {name} must be text, 0, 1 or a Rule, not {found}")
-            rules[name] = rule
+        """The network, with its nodes in the order of the keys."""
+        parser = RuleParser(source)
+        rules = {name: _rule(name, given, parser) for name, given in source.items()}
         return Network(rules)
+
+
+def _rule(name: str, given: object, parser: RuleParser) -> Rule:
+    """The rule that one value of the dict stands for."""
+    if isinstance(given, str):
+        try:
+            return parser.parse(given)
+        except InputError as error:
+            error.source = f"the rule of {name}"
+            raise
+    if isinstance(given, int) and given in (0, 1):
+        return constant(given)
+    if isinstance(given, Rule):
+        return given
+    found = type(given).__name__
+    raise InputError(f"the rule of {name} must be text, 0, 1 or a Rule, not {found}")

@@ -1,4 +1,15 @@
-"""The Transitions sheet of TabularQual, saved as CSV: a row for each level of each target."""
+"""The Transitions sheet of TabularQual, saved as CSV: a row for each level of each target.
+
+::
+
+    Target,Level,Rule
+    signal,2,food & !toxin
+    signal,1,food
+    fate,,signal >= 2
+
+A target heads for the level of its first row whose rule holds, and else for 0. An empty level is 1.
+A rule that is only a number fixes the target at that level. `text.level_rules` has the others.
+"""
 
 from __future__ import annotations
 
@@ -13,31 +24,18 @@ from bnctrl_plugin.errors import InputError, listing, notify
 from bnctrl_plugin.model.networks.network import Network
 from bnctrl_plugin.model.reading.numbers import NUMBER, exact
 from bnctrl_plugin.model.reading.tables import MOST_TITLE_LINES, Line
-from bnctrl_plugin.model.rules.circuit import TRUE, Circuit
-from bnctrl_plugin.model.rules.rule import Rule
+from bnctrl_plugin.model.rules.circuit import Circuit, constant
 
-from .arithmetic import COMPARISONS, Arithmetic
 from .levels import LevelEncoder, cases_conflict
 from .limits import MAX_LEVEL
-from .text.parser import RuleParser
-
-_RELATIONS = dict(zip(("==", "!=", "<", "<=", ">", ">="), COMPARISONS)) | {"=": "eq", ":": "geq"}
-_ATOM = re.compile(r'("[^"]+"|[^\W\d]\w*)(?:\s*(==|!=|<=|>=|[<>=:])\s*(\d{1,3})\b)?')
-_WORDS = ("and", "or", "not", "xor", "true", "false")
+from .text.level_rules import LevelRule, parse_level_rule
 
 
-class _Comparison(NamedTuple):
-    species: str
-    relation: str
-    level: int
-
-
-class _Term(NamedTuple):
-    """The target heads for `level` where `rule` holds, whose inputs stand for `comparisons`."""
+class _TransitionRow(NamedTuple):
+    """The target heads for `level` where `rule` holds."""
 
     level: int
-    rule: Rule | None
-    comparisons: dict[str, _Comparison]
+    rule: LevelRule
 
 
 class TabularQual:
@@ -46,30 +44,21 @@ class TabularQual:
     priority = 25
 
     def sniff(self, text: str) -> bool:
+        """Whether a line near the top is the sheet's header."""
         return _delimiter(text) is not None
 
     def read(self, text: str) -> Network:
-        terms: dict[str, list[_Term]] = {}
+        """The network, in the encoding of `levels`."""
+        transitions: dict[str, list[_TransitionRow]] = {}
         for line, target, level, rule in _rows(text):
             try:
-                terms.setdefault(target, []).append(_term(level, rule))
+                transitions.setdefault(target, []).append(_transition(level, rule))
             except InputError as error:
                 raise line.error(f"the rule of {target}: {error.cause}") from None
-        if not terms:
+        if not transitions:
             raise InputError("the table has no transitions")
-        encoder = LevelEncoder(_highest_levels(terms))
-        overlapping = []
-        for target, found in terms.items():
-            circuit = Circuit()
-            cases = [(term.level, _condition(circuit, encoder, term)) for term in found]
-            encoder.define(target, circuit, cases)
-            if cases_conflict(circuit, cases):
-                overlapping.append(target)
-        if overlapping:
-            notify(
-                f"{listing(overlapping, 5)}: rules for different levels hold at once, and the "
-                "first row that holds was followed"
-            )
+        encoder = LevelEncoder(_highest_levels(transitions))
+        _define_targets(encoder, transitions)
         return encoder.network({}, {})
 
 
@@ -105,50 +94,40 @@ def _rows(text: str) -> Iterator[tuple[Line, str, str, str]]:
         raise InputError(f"cannot split it into cells: {error}", line=reader.line_num) from None
 
 
-def _term(level: str, text: str) -> _Term:
-    result = exact(level) if NUMBER.fullmatch(level) else -1 if level else 1
-    if result not in range(MAX_LEVEL + 1):
-        raise InputError(f"its level must be from 0 to {MAX_LEVEL}, not {level[:40]!r}")
-    if re.fullmatch(r"\d{1,3}", text) and int(text) > 1:  # The target is fixed at that level.
-        return _Term(int(text), None, {})
-    comparisons: dict[str, _Comparison] = {}
-
-    def placeholder(atom: re.Match[str]) -> str:
-        name, relation, number = atom.groups()
-        if name.lower() in _WORDS:
-            return atom[0]
-        key = f"_{len(comparisons)}"
-        comparisons[key] = _Comparison(
-            name.strip('"'), _RELATIONS[relation or ":"], int(number or 1)
-        )
-        return f" {key} "
-
-    try:
-        rule = RuleParser(comparisons).parse(_ATOM.sub(placeholder, text))
-    except InputError as error:
-        raise InputError(
-            re.sub(r"_\d+", lambda x: comparisons[x[0]].species, error.cause)
-        ) from None
-    if unknown := [name for name in rule.inputs if name not in comparisons]:
-        raise InputError(f"{unknown[0][:40]!r} is no name; put it in double quotes")
-    return _Term(int(result), rule, comparisons)
+def _transition(level_text: str, rule_text: str) -> _TransitionRow:
+    """What the cells Level and Rule of one row say."""
+    level = 1
+    if level_text:
+        if not NUMBER.fullmatch(level_text) or exact(level_text) not in range(MAX_LEVEL + 1):
+            raise InputError(f"its level must be from 0 to {MAX_LEVEL}, not {level_text[:40]!r}")
+        level = int(exact(level_text))
+    if re.fullmatch(r"\d{1,3}", rule_text) and int(rule_text) > 1:
+        return _TransitionRow(int(rule_text), LevelRule(constant(1), []))
+    return _TransitionRow(level, parse_level_rule(rule_text))
 
 
-def _highest_levels(terms: dict[str, list[_Term]]) -> dict[str, int]:
+def _highest_levels(transitions: dict[str, list[_TransitionRow]]) -> dict[str, int]:
     """The Species sheet is not read, so each has the highest level that the rules use for it."""
-    highest = {name: max(1, *(term.level for term in found)) for name, found in terms.items()}
-    for term in (term for found in terms.values() for term in found):
-        for species, relation, level in term.comparisons.values():
-            if species not in terms:
-                highest[species] = max(highest.get(species, 1), level + (relation == "gt"))
+    highest = {name: max(1, *(row.level for row in rows)) for name, rows in transitions.items()}
+    for rows in transitions.values():
+        for comparison in (comparison for row in rows for comparison in row.rule.comparisons):
+            species = comparison.species
+            if species not in transitions:
+                highest[species] = max(highest.get(species, 1), comparison.implied_level)
     return highest
 
 
-def _condition(circuit: Circuit, encoder: LevelEncoder, term: _Term) -> int:
-    if term.rule is None:
-        return TRUE
-    operands = []
-    for species, relation, level in (term.comparisons[key] for key in term.rule.inputs):
-        reached, passed = (encoder.at_least(circuit, species, x) for x in (level, level + 1))
-        operands.append(Arithmetic(circuit).outcome(relation, reached, passed))
-    return term.rule.build(circuit, operands)
+def _define_targets(encoder: LevelEncoder, transitions: dict[str, list[_TransitionRow]]) -> None:
+    """Give each target its rules."""
+    overlapping = []
+    for target, rows in transitions.items():
+        circuit = Circuit()
+        cases = [(row.level, row.rule.literal(circuit, encoder)) for row in rows]
+        encoder.define(target, circuit, cases)
+        if cases_conflict(circuit, cases):
+            overlapping.append(target)
+    if overlapping:
+        notify(
+            f"{listing(overlapping, 5)}: rules for different levels hold at once, and the "
+            "first row that holds was followed"
+        )

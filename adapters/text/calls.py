@@ -10,7 +10,7 @@ from bnctrl_plugin.model.rules.circuit import Expression
 from bnctrl_plugin.model.rules.unknown import Call
 
 from .parser import RuleParser
-from .rows import Row
+from .rows import RuleRow
 
 _OPENING = re.compile(r"(\w+)\s*\(")
 
@@ -22,10 +22,10 @@ class CallReader:
         self._parser, self._known = parser, known
         self._arities: dict[str, int] = {}
 
-    def occur_in(self, row: Row) -> bool:
+    def occur_in(self, row: RuleRow) -> bool:
         return _OPENING.search(row.text) is not None
 
-    def read(self, row: Row) -> tuple[Expression, tuple[Call, ...]]:
+    def read(self, row: RuleRow) -> tuple[Expression, tuple[Call, ...]]:
         """The formula on variables and placeholders, and the calls that those stand for."""
         text, calls = row.text, dict[str, Call]()
         if not self.occur_in(row):  # Then an error has its column.

@@ -1,4 +1,8 @@
-"""From the rows of a text file, each a name and its rule, to a network."""
+"""The lines of a text file, and the rows that they hold: each a name and the text of its rule.
+
+In every text format a ``#`` starts a comment. Quotes, and the commas or semicolons of empty cells
+at the end of a line, are what a spreadsheet adds, and count for nothing.
+"""
 
 from __future__ import annotations
 
@@ -14,21 +18,33 @@ from bnctrl_plugin.model.rules.rule import Rule
 from ..limits import check_node_count
 from .parser import RuleParser
 
-# Quotes become spaces, so that columns stay as they are in the file.
-_BLANKED = str.maketrans(dict.fromkeys('"“”„\u200b\u2060', " "))
+# Quotes and invisible signs become spaces, so that columns stay as they are in the file.
+_BLANKED = re.compile('["“”„\u200b\u2060]')
+_SAMPLED_LINES = 20
 
 
-class Row(NamedTuple):
+class RuleRow(NamedTuple):
+    """A name and the text of its rule, which starts at this line and column of the file."""
+
     name: str
     text: str
     line: int
-    column: int  # Where `text` starts.
+    column: int
+
+    @classmethod
+    def after(cls, start: re.Match[str], number: int) -> RuleRow:
+        """The row in a line, from a match that has the group "name" and ends before the rule."""
+        return cls(start["name"], start.string[start.end() :], number, start.end() + 1)
+
+
+Row = RuleRow  # The name under which the reader of .aeon imports it.
 
 
 def content_lines(text: str) -> Iterator[tuple[int, str]]:
     """The numbered lines that hold something, without comments, quotes and empty cells."""
     for number, found in enumerate(re.finditer("(?m)^.*", text), 1):
-        line = found[0].partition("#")[0].translate(_BLANKED)
+        line = _BLANKED.sub(" ", found[0].partition("#")[0])
+        # A pattern for this would take quadratic time on a long run of spaces.
         end = len(line)
         while end and (line[end - 1].isspace() or line[end - 1] in ",;"):
             end -= 1
@@ -38,23 +54,27 @@ def content_lines(text: str) -> Iterator[tuple[int, str]]:
 
 def top_lines(text: str) -> list[str]:
     """Enough lines to tell a format by."""
-    return [line for _, line in islice(content_lines(text), 20)]
+    return [line for _, line in islice(content_lines(text), _SAMPLED_LINES)]
 
 
 def parse_rows(
-    rows: Iterable[Row], parser_for: Callable[[Collection[str]], RuleParser] = RuleParser
+    rows: Iterable[RuleRow], parser_for: Callable[[Collection[str]], RuleParser] = RuleParser
 ) -> dict[str, Rule]:
-    by_name: dict[str, Row] = {}
+    """The rule of each name. A name may have only one row.
+
+    The parser is made once all names are known, since those decide how some words are read.
+    """
+    by_name: dict[str, RuleRow] = {}
     for row in rows:
         if row.name.lower() in ("0", "1", "true", "false"):
             raise InputError(f"{row.name} is a constant, and cannot have a rule", None, row.line, 1)
-        if (first := by_name.setdefault(row.name, row)) is not row:
-            raise InputError(
+        first = by_name.setdefault(row.name, row)
+        if first is not row:
+            cause = (
                 f"{row.name} has two rules, on line {first.line} and line {row.line}; if one of "
-                f"them is an initial value, give that with {option('initial')}",
-                line=row.line,
-                column=1,
+                f"them is an initial value, give that with {option('initial')}"
             )
+            raise InputError(cause, None, row.line, 1)
         check_node_count(len(by_name))
     parser = parser_for(by_name)
     return {name: parser.parse(row.text, row.line, row.column) for name, row in by_name.items()}
