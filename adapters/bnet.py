@@ -8,7 +8,8 @@ A file has an optional title and header, and then a line for each node::
 
 A name without a line is an input. `text.bnet_header` finds the header, `text.bnet_lines` has the
 forms of a line, and `text.parser` those of a rule. BoolODE's files, and equations such as
-``a' = b and not c``, are variants that the same reader takes.
+``a' = b and not c``, are variants that the same reader takes. So is a table with further columns,
+which `text.rule_table` splits.
 """
 
 from __future__ import annotations
@@ -33,8 +34,10 @@ from .text.bnet_lines import (
     split_line,
     without_times,
 )
+from .text.implied_inputs import check_rules
 from .text.parser import EQUATION_NAME, NAME, RuleParser
 from .text.rows import RuleRow, content_lines, parse_rows, top_lines
+from .text.rule_table import is_rule_table, table_rows
 from .text.writer import SYMBOLS, Dialect
 
 _LINE_WITH_A_NAME = re.compile(r'\n[ \t"]*\w')
@@ -61,11 +64,11 @@ class Bnet:
         return bool(lines) and 2 * attempts >= len(lines)
 
     def is_certain(self, text: str) -> bool:
-        """Whether the text has BNET's header, or starts with nothing but rules."""
+        """Whether the text has the header of a table of rules, or starts with nothing but rules."""
         lines = top_lines(text)
         if any(map(is_usual_header, lines[: MOST_TITLE_LINES + 1])):
             return True
-        return bool(lines) and all(map(is_rule, lines))
+        return bool(lines) and (all(map(is_rule, lines)) or is_rule_table(text))
 
     def doubt(self, text: str) -> str | None:
         """A notice if the lines could as well be edges."""
@@ -89,9 +92,9 @@ class Bnet:
             raise InputError("there are no rules; expected lines such as: a, b & !c", None, 1, 1)
         parser_for = partial(RuleParser, name=EQUATION_NAME if are_equations else NAME)
         rules = parse_rows(rows, parser_for)
-        if are_equations:
-            rules = _without_marks(rules)
-        network = Network(rules)
+        named_rules = _without_marks(rules) if are_equations else rules
+        check_rules(rows, rules, declared=named_rules)
+        network = Network(named_rules)
         check_node_count(len(network))
         return restored(network, names_in_comments(text))
 
@@ -112,6 +115,8 @@ class BoolNet(Bnet):
 
 def _rows(text: str) -> tuple[list[RuleRow], bool]:
     """The rows under any header, and whether they are all equations."""
+    if is_rule_table(text):
+        return table_rows(text), False
     # Excel may declare its delimiter in a line such as "sep=;".
     lines = [
         (number, line) for number, line in content_lines(text) if line.strip().lower() != "sep="

@@ -24,6 +24,7 @@ from bnctrl_plugin.model.rules.rule import Rule
 from .limits import check_node_count
 from .names import name_comments, names_in_comments, plain_names, restored
 from .starts import with_initial_state
+from .text.implied_inputs import check_rules
 from .text.parser import NAME
 from .text.rows import RuleRow, content_lines, parse_rows
 from .text.writer import Dialect
@@ -56,6 +57,7 @@ class BooleanNet:
                 initial |= _initial_values(number, line)
         rules = parse_rows(rows)
         _refuse_random(rows, rules)
+        check_rules(rows, rules, declared=initial)
         if len(ranks) > 1:
             notify("the rules have different ranks, which are ignored: all nodes update together")
         network = _network(rules, initial)

@@ -17,6 +17,7 @@ from bnctrl_plugin.errors import InputError, listing, notify
 from bnctrl_plugin.model.networks.network import Network
 
 from .limits import check_node_count
+from .text.implied_inputs import check_rules
 from .text.parser import EQUATION_NAME, RuleParser
 from .text.rows import RuleRow, content_lines, parse_rows, top_lines
 
@@ -49,6 +50,7 @@ class CellCollective:
                 raise InputError("expected a line such as: Bcl 2 = ( p53 )", None, number, 1)
             rows.append(RuleRow.after(start, number))
         rules = parse_rows(rows, partial(RuleParser, name=f"{_SPACED_NAME}|AND|OR|NOT"))
+        check_rules(rows, rules)
         network = Network(rules)
         check_node_count(len(network))
         if spaced := [name for name in network.nodes if " " in name and name not in rules]:

@@ -26,6 +26,7 @@ from bnctrl_plugin.model.rules.rule import Rule
 from .levels import LevelEncoder
 from .names import names_in_tags, plain_names, restored
 from .terms import term_of
+from .text.implied_inputs import check_implied_inputs
 from .text.parser import NAME, RuleParser
 from .text.rows import RuleRow, content_lines, top_lines
 from .text.writer import SYMBOLS, Dialect
@@ -78,6 +79,7 @@ class Mnet:
         # The parser would take the colon of a:1 for an operator between a node and a constant.
         parser = RuleParser(targets, hidden_operators=False)
         lines = [_parsed(row, parser) for row in rows]
+        _check_names(rows, lines)
         network = _network(lines)
         return restored(network, names_in_tags(network.species))
 
@@ -105,6 +107,15 @@ def _split_level(name: str) -> _SpeciesLevel:
 def _parsed(row: RuleRow, parser: RuleParser) -> _MnetLine:
     condition = parser.parse(row.text, row.line, row.column)
     return _MnetLine(_split_level(row.name), condition, list(map(_split_level, condition.inputs)))
+
+
+def _check_names(rows: Sequence[RuleRow], lines: Sequence[_MnetLine]) -> None:
+    """Check the species that have no line. Their levels are no part of their names."""
+    readings = [
+        (row._replace(name=line.target.species), [operand.species for operand in line.operands])
+        for row, line in zip(rows, lines)
+    ]
+    check_implied_inputs(readings, {line.target.species for line in lines})
 
 
 def _highest_levels(lines: Sequence[_MnetLine]) -> dict[str, int]:

@@ -13,7 +13,9 @@ from bnctrl_plugin.model.networks.network import Network
 from bnctrl_plugin.model.rules.circuit import constant
 from bnctrl_plugin.model.rules.rule import Rule
 
+from .text.implied_inputs import check_rules
 from .text.parser import RuleParser
+from .text.rows import RuleRow
 
 
 class RuleDict:
@@ -29,6 +31,8 @@ class RuleDict:
         """The network, with its nodes in the order of the keys."""
         parser = RuleParser(source)
         rules = {name: _rule(name, given, parser) for name, given in source.items()}
+        texts = {name: given for name, given in source.items() if isinstance(given, str)}
+        check_rules((RuleRow(name, text, 0, 0) for name, text in texts.items()), rules)
         return Network(rules)
 
 

@@ -27,7 +27,9 @@ _EQUATION_START = re.compile(rf"\s*(?P<name>{EQUATION_NAME})(?<!:)\s*:?=(?!>)")
 
 _NEXT_TIME = re.compile(r"[(\[]t ?\+ ?1[)\]]")
 _THIS_TIME = re.compile(r"(?<=\w)[(\[]t[)\]]")
-_PROBABILITY = re.compile(r"[\w)]\s*[,;\t][^\S\t]*(\d{0,3}[.,]?\d{1,20}(?:e-\d{1,3})?)$")
+_PROBABILITY = re.compile(
+    r"[\w)]\s*[,;\t][^\S\t]*(\d{0,3}[.,]?\d{1,20}(?:e-\d{1,3})?|\d{1,9}/[1-9]\d{0,8})$"
+)
 
 _OPERATOR_WORD = re.compile(r"\b(?:and|or|not|xor)\b", re.IGNORECASE)
 _THREE_WORDS = re.compile(r"\w\s+\w+\s+\w")
@@ -87,9 +89,14 @@ def _without_probability(row: RuleRow) -> RuleRow:
     if not cell:
         return row
     if exact(cell[1].replace(",", ".")) != 1:
-        cause = f"probabilistic networks are not supported: the probability is {cell[1]}, not 1"
-        raise InputError(cause, None, row.line, row.column + cell.start(1))
+        raise probabilistic_error(cell[1], row.line, row.column + cell.start(1))
     return row._replace(text=row.text[: cell.start() + 1])
+
+
+def probabilistic_error(probability: str, line: int, column: int | None = None) -> InputError:
+    """The refusal of a rule that is only one of several for its node."""
+    cause = f"probabilistic networks are not supported: the probability is {probability}, not 1"
+    return InputError(cause, None, line, column)
 
 
 def is_rule(line: str) -> bool:

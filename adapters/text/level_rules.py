@@ -8,6 +8,7 @@ gets the rule with a placeholder for each operand.
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from bnctrl_plugin.errors import InputError
@@ -28,7 +29,9 @@ _RELATIONS = {
     ">=": "geq",
     ":": "geq",
 }
-_OPERAND = re.compile(r'("[^"]+"|[^\W\d]\w*)(?:\s*(==|!=|<=|>=|[<>=:])\s*(\d{1,3})\b)?')
+# A name is quoted, or is no number and no call. It may have signs inside, as IL-2 and Nkx2.1 do.
+_NAME = r"""(?:"[^"]+"|(?<![\w.])\d*[^\W\d](?:[\w.+/']|-(?!>))*)"""
+_OPERAND = re.compile(rf"({_NAME})(?:\s*(==|!=|<=|>=|[<>=:])\s*(\d{{1,3}})\b|(?=(\s*\())?)")
 _WORDS = ("and", "or", "not", "xor", "true", "false")
 
 
@@ -38,6 +41,11 @@ class LevelComparison(NamedTuple):
     species: str
     relation: str
     level: int
+
+    @property
+    def is_boolean(self) -> bool:
+        """Whether it only asks if the species is on, as a bare name does."""
+        return (self.relation, self.level) == ("geq", 1)
 
     @property
     def implied_level(self) -> int:
@@ -51,6 +59,11 @@ class LevelRule(NamedTuple):
     formula: Rule
     comparisons: list[LevelComparison]
 
+    @property
+    def species(self) -> list[str]:
+        """The species that the rule reads."""
+        return [comparison.species for comparison in self.comparisons]
+
     def literal(self, circuit: Circuit, encoder: LevelEncoder) -> int:
         """The rule on the nodes that encode the levels."""
         operands = []
@@ -61,21 +74,29 @@ class LevelRule(NamedTuple):
         return self.formula.build(circuit, operands)
 
 
-def parse_level_rule(text: str) -> LevelRule:
-    """The rule in a cell. An error has no place, as the placeholders shift the columns."""
+def parse_level_rule(text: str, ids: Mapping[str, str]) -> LevelRule:
+    """The rule in a cell, with each name that is in `ids` replaced by its ID.
+
+    An error has no place, as the placeholders shift the columns.
+    """
     comparisons: dict[str, LevelComparison] = {}
 
     def placeholder(operand: re.Match[str]) -> str:
-        name, relation, number = operand.groups()
-        if name.lower() in _WORDS:
+        name, relation, number, opening_bracket = operand.groups()
+        if opening_bracket or (name.lower() in _WORDS and name not in ids):
             return operand[0]
         key = f"_{len(comparisons)}"
         species = name.strip('"')
+        if species == name and name not in ids and re.search(r"\w\+\w|'", name):
+            raise InputError(
+                f"{name[:40]!r} is ambiguous: write operators as & | !, or put a name in quotes"
+            )
+        species = ids.get(species, species)
         comparisons[key] = LevelComparison(species, _RELATIONS[relation or ":"], int(number or 1))
         return f" {key} "
 
     def species_for(key: re.Match[str]) -> str:
-        return comparisons[key[0]].species
+        return comparisons[key[0]].species if key[0] in comparisons else key[0]
 
     formula_text = _OPERAND.sub(placeholder, text)
     try:

@@ -24,7 +24,7 @@ _SAMPLED_LINES = 20
 
 
 class RuleRow(NamedTuple):
-    """A name and the text of its rule, which starts at this line and column of the file."""
+    """A name and the text of its rule, which starts at this line and column, or at 0 if unknown."""
 
     name: str
     text: str
@@ -71,8 +71,10 @@ def parse_rows(
         first = by_name.setdefault(row.name, row)
         if first is not row:
             cause = (
-                f"{row.name} has two rules, on line {first.line} and line {row.line}; if one of "
-                f"them is an initial value, give that with {option('initial')}"
+                f"{row.name} has two rules, on line {first.line} and line {row.line}. If they are "
+                "alternatives, as BoolNet reads them, this is a probabilistic network, which is "
+                f"not supported; if one of them is an initial value, give that with "
+                f"{option('initial')}"
             )
             raise InputError(cause, None, row.line, 1)
         check_node_count(len(by_name))

@@ -12,6 +12,7 @@ from bnctrl_plugin.model.networks.network import Network
 from bnctrl_plugin.model.reading.numbers import NUMBER
 from bnctrl_plugin.model.reading.tables import MOST_TITLE_LINES, Line, read_table
 
+from ..text.rule_table import is_rule_table
 from .rules import Weights, threshold_network
 
 _ROWS = {"source": "sources", "from": "sources", "target": "targets", "to": "targets"}
@@ -24,9 +25,11 @@ class WeightMatrix:
 
     def sniff(self, text: str) -> bool:
         try:
-            return _header_at(list(islice(read_table(text), MOST_TITLE_LINES + 2))) is not None
+            top = list(islice(read_table(text), MOST_TITLE_LINES + 2))
         except InputError:
             return False
+        # A constant rule beside a numbered reference looks like a row of weights.
+        return _header_at(top) is not None and not is_rule_table(text)
 
     def read(
         self, text: str, thresholds: Any = None, tie: str | None = None, rows: str | None = None

@@ -110,7 +110,7 @@ def read(source, **options):
                 "a_b2": "b_b1 & b_b2 & !c & a_b1",
                 "c": "a_b1 & a_b2 ^ c",
             },
-            "",
+            "0 to 2 for a, 0 to 2 for b",
         ),
     ],
     ids=lambda x: x[:20] if isinstance(x, str) else "",

@@ -15,6 +15,7 @@ from ... import registry
 from ...advice import option
 from ...errors import InputError, listing, notify
 from ..reading.files import PathLike, write_atomically
+from ..reading.given import is_left_out
 from .forgetting import with_unknown_rules
 from .levels import spelled
 from .model_files import FileContent, first_willing, named_adapter, read_model_file, readers
@@ -90,8 +91,8 @@ def load(
     encoding
         For a model with levels: answer about the nodes that encode them, and not about species.
     **options
-        For threshold networks, ``thresholds``, ``tie`` and ``rows``; for MaBoSS, ``cfg``; for a
-        bare graph, ``family``.
+        For threshold networks, ``thresholds``, ``tie`` and ``rows``; for MaBoSS, ``cfg``; for
+        TabularQual, ``species``; for a bare graph, ``family``.
 
     Returns
     -------
@@ -123,7 +124,7 @@ def load(
         notify(f"the model states no input's value, so {option('stated_inputs')} changes nothing")
     if encoding:
         network = as_encoding(network)
-    if unknown:
+    if not is_left_out(unknown):
         network = with_unknown_rules(network, unknown)
     if mutant is not None:
         network = network.mutant(mutant)

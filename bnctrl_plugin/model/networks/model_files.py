@@ -14,6 +14,7 @@ Beside the user's options it gets the text of the file's *companions*, such as t
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 from unicodedata import normalize
@@ -45,10 +46,10 @@ class FileContent(NamedTuple):
         """Read a file, and the companions that the owner of its suffix asks for."""
         name = display_name(path)
         owner = _owner_of_suffix(name)
-        endings = getattr(owner.adapter, "companions", {}) if owner else {}
+        reader = owner.adapter if owner else None
         companions = {}
-        for key, ending in endings.items():
-            found = _files_beside(Path(path), ending)
+        for key, ending in getattr(reader, "companions", {}).items():
+            found = _files_beside(Path(path), ending, getattr(reader, "suffixes", ()))
             if found:
                 # By the line break, a reader tells a text from a path.
                 companions[key] = read_text(found[0]) + "\n"
@@ -57,9 +58,25 @@ class FileContent(NamedTuple):
         return cls(name, read_bytes(path), companions)
 
 
-def _files_beside(model: Path, suffix: str) -> list[Path]:
-    """The files that have the model's name, with this suffix in place of its own or after it."""
-    places = [model.with_suffix(suffix), Path(os.fspath(model) + suffix)]
+def _files_beside(model: Path, ending: str, own_endings: Iterable[str]) -> list[Path]:
+    """The files that have the model's name, but a companion's `ending`.
+
+    A suffix such as ``.cfg`` stands in place of the model's own, or after it. An ending such as
+    ``Species.csv`` stands in place of one of `own_endings`, such as ``transitions.csv``.
+    """
+    if ending.startswith("."):
+        places = [model.with_suffix(ending), Path(os.fspath(model) + ending)]
+        return [place for place in places if place.is_file()]
+    own_ending = next(own for own in own_endings if model.name.lower().endswith(own))
+    companion = model.with_name(model.name[: -len(own_ending)] + ending)
+    # People type these names, so their case varies; and both sheets are saved in the same form.
+    wanted = {companion.name.lower(), companion.with_suffix(model.suffix).name.lower()}
+    try:
+        places = [place for place in model.parent.iterdir() if place.name.lower() in wanted]
+    except OSError:  # A folder can allow its files to be read, but not to be listed.
+        places = [companion]
+    # Of several, the one that is saved like the model goes first.
+    places.sort(key=lambda place: (place.suffix != model.suffix, place.name))
     return [place for place in places if place.is_file()]
 
 
@@ -130,6 +147,11 @@ def _read_text(
         for key in companions.keys() & options.keys():
             notify(f"{option(key)} is read in place of the file beside the model")
         options = companions | options
+    elif companions:
+        notify(
+            f"the model is read as {reader.name}, so the file beside it that has its "
+            f"{listing(companions)} is not used"
+        )
     try:
         who = f"the format {reader.name}"
         network: Network = registry.call(reader.adapter.read, who, text, options)
