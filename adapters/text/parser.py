@@ -1,4 +1,17 @@
-"""Reads one rule, in the spelling of any text format, without recursion."""
+"""Reads one rule, in the spelling of any text format.
+
+::
+
+    rule    = operand, { operator, operand }
+    operand = { "!" }, ( name | "0" | "1" | "(", rule, ")" | call, "(", rule, { ",", rule }, ")" )
+
+From tightest to loosest, the operators are ``&``, ``^``, ``|``, ``=>`` and ``<=>``. Most have other
+spellings, so that ``a and not b`` is ``a & !b``. The calls are BoolNet's, as in ``sumgt(a, b, 1)``.
+
+Words first become tokens, in which a name is only its position among the rule's inputs. Rules with
+the same tokens then share one circuit, which is built by Dijkstra's shunting-yard algorithm. That
+needs no recursion, and so brackets may nest to any depth.
+"""
 
 from __future__ import annotations
 
@@ -34,13 +47,20 @@ Token = str | int  # An operator, a number, or the position of a name among the 
 
 
 class _Unexpected(Exception):
+    """A fault at one token. `expected` has "{found}" where that token's text belongs."""
+
     def __init__(self, position: int, expected: str) -> None:
-        self.position, self.expected = position, expected
+        self.position = position
+        self.expected = expected
 
 
 @dataclass
 class _Bracket:
-    """What has been read since one opening bracket."""
+    """What has been read since one opening bracket.
+
+    `values` are literals that wait for the `operators` between them. In a call, `arguments` are
+    those that are complete, and `commas` the positions of the tokens that ended them.
+    """
 
     opened_at: int
     call: str = ""
@@ -64,14 +84,15 @@ class RuleParser:
         aeon: bool = False,
         hidden_operators: bool = True,
     ) -> None:
-        self._declared, self._is_aeon = declared, aeon
+        self._declared = declared
+        self._is_aeon = aeon
         self._are_equations = name == EQUATION_NAME
+        self._may_hide_operators = hidden_operators
+        self._warn_of_mixing = not aeon
         self._token = re.compile(rf"{name}|<=>|=>|->|&&|\|\||\S")
-        self._rank = {
-            x: rank for rank, x in enumerate(_AEON_PRECEDENCE if aeon else _USUAL_PRECEDENCE)
-        }
+        precedence = _AEON_PRECEDENCE if aeon else _USUAL_PRECEDENCE
+        self._rank = {operator: rank for rank, operator in enumerate(precedence)}
         self._parsed: dict[tuple[Token, ...], Expression] = {}
-        self._warn_of_mixing, self._may_hide_operators = not aeon, hidden_operators
 
     def parse(self, text: str, line: int | None = None, column: int = 1) -> Expression:
         """The rule in `text`, which starts at this line and column of its file."""
@@ -93,6 +114,7 @@ class RuleParser:
         return Expression(names, rule.gates, rule.output)
 
     def _classify(self, words: list[str]) -> tuple[tuple[str, ...], tuple[Token, ...]]:
+        """The rule's inputs in the order of their first use, and a token for each word."""
         names: dict[str, int] = {}
         tokens: list[Token] = []
         for position, (word, following) in enumerate(pairwise([*words, ")"])):
@@ -160,10 +182,15 @@ class RuleParser:
                 )
 
     def _build(self, tokens: tuple[Token, ...], input_count: int) -> Expression:
+        """The circuit of these tokens, in which operands and operators must take turns."""
         circuit = Circuit()
         variables = [circuit.variable(str(position)) for position in range(input_count)]
         stack = [_Bracket(0)]
-        top, call, negated, wants_value = stack[0], "", False, True
+        top = stack[0]
+        wants_value = True
+        # What stands before the next operand or bracket.
+        call = ""
+        negated = False
         for position, token in enumerate(tokens):
             if wants_value:
                 if isinstance(token, int):
@@ -172,8 +199,10 @@ class RuleParser:
                     negated = not negated
                     continue
                 elif token == "(":
-                    stack.append(top := _Bracket(position, call, negated))
-                    call, negated = "", False
+                    top = _Bracket(position, call, negated)
+                    stack.append(top)
+                    call = ""
+                    negated = False
                     continue
                 elif token in _CALLS:
                     call = token
@@ -183,7 +212,8 @@ class RuleParser:
                 else:
                     raise _Unexpected(position, "expected a name, ! or (, but found {found}")
                 top.values.append(-value if negated else value)
-                negated = wants_value = False
+                negated = False
+                wants_value = False
             elif isinstance(token, str) and token in self._rank:
                 self._note_mixing(top, token)
                 self._reduce(circuit, top, self._rank[token])
@@ -212,15 +242,18 @@ class RuleParser:
         return circuit.finish(top.values[0])
 
     def _note_mixing(self, bracket: _Bracket, operator: str) -> None:
+        """Say once that & meets ^ without brackets, since tools differ on which binds tighter."""
         if self._warn_of_mixing and {operator, *bracket.operators[-1:]} == {"&", "^"}:
             self._warn_of_mixing = False
             notify("a & b ^ c is read as (a & b) ^ c; AEON reads it otherwise, so add brackets")
 
     def _reduce(self, circuit: Circuit, bracket: _Bracket, rank: int) -> None:
         """Apply the waiting operators that bind tighter than `rank`, each run as one gate."""
-        operators, values = bracket.operators, bracket.values
+        operators = bracket.operators
+        values = bracket.values
         while operators and self._rank[operators[-1]] > rank:
-            operator, count = operators.pop(), 2
+            operator = operators.pop()
+            count = 2
             while operators and operators[-1] == operator:
                 operators.pop()
                 count += 1
@@ -230,14 +263,18 @@ class RuleParser:
             elif operator == "|":
                 result = circuit.any_of(operands)
             elif operator == "=>":  # Groups to the right.
-                result = circuit.any_of([*(-x for x in operands[:-1]), operands[-1]])
+                *premises, conclusion = operands
+                result = circuit.any_of([*(-premise for premise in premises), conclusion])
             else:
-                inverted = operator == "<=>" and count % 2 == 0
-                result = circuit.parity(operands) * (-1 if inverted else 1)
+                result = circuit.parity(operands)
+                # Each <=> is a negated ^, and the negations cancel in pairs.
+                if operator == "<=>" and count % 2 == 0:
+                    result = -result
             values[-count:] = [result]
 
 
 def _check_nesting(text: str, line: int | None, column: int) -> None:
+    """Raise InputError at the first bracket that is too deep."""
     depth = 0
     for bracket in re.finditer("[()]", text):
         depth += 1 if bracket.group() == "(" else -1
@@ -262,6 +299,7 @@ def _apply(circuit: Circuit, bracket: _Bracket, tokens: tuple[Token, ...], close
         return circuit.all_of(operands) if bracket.call == "all" else circuit.any_of(operands)
     counted = operands if bracket.call == "maj" else bracket.arguments
     if len(set(counted)) < len(counted):
+        # Only arguments that are spelled alike are one to BoolNet.
         ends = islice(pairwise([bracket.opened_at, *bracket.commas, closed_at]), len(counted))
         if len({tokens[start + 1 : end] for start, end in ends}) < len(counted):
             notify(
@@ -272,7 +310,8 @@ def _apply(circuit: Circuit, bracket: _Bracket, tokens: tuple[Token, ...], close
         return circuit.at_least(operands, [1] * len(operands), len(operands) // 2 + 1)
     if isinstance(tokens[closed_at - 1], int) or not _is_count(bracket, tokens, closed_at - 1):
         raise _Unexpected(closed_at - 1, f"expected a whole number to end {bracket.call}(...)")
-    count, ones = int(tokens[closed_at - 1]), [1] * len(bracket.arguments)
+    count = int(tokens[closed_at - 1])
+    ones = [1] * len(bracket.arguments)
     more = circuit.at_least(bracket.arguments, ones, count + 1)
     fewer = -circuit.at_least(bracket.arguments, ones, count)
     if bracket.call == "sumis":
