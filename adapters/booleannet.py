@@ -16,7 +16,7 @@ from __future__ import annotations
 
 import re
 
-from bnctrl_plugin.errors import InputError, notify
+from bnctrl_plugin.errors import InputError, listing, notify
 from bnctrl_plugin.model.networks.network import Network
 from bnctrl_plugin.model.rules.circuit import keep
 from bnctrl_plugin.model.rules.rule import Rule
@@ -26,7 +26,7 @@ from .names import name_comments, names_in_comments, plain_names, restored
 from .starts import with_initial_state
 from .text.implied_inputs import check_rules
 from .text.parser import NAME
-from .text.rows import RuleRow, content_lines, parse_rows
+from .text.rows import RuleRow, content_lines, parse_rows, unexpected_line
 from .text.writer import Dialect
 
 _RULE_START = re.compile(rf"\s*(?:(?P<rank>\d{{1,9}})\s*:\s*)?(?P<name>{NAME})\s*\*\s*=")
@@ -54,7 +54,9 @@ class BooleanNet:
                 ranks.add(int(start["rank"] or 1))
                 rows.append(RuleRow.after(start, number))
             else:
-                initial |= _initial_values(number, line)
+                values = _initial_values(number, line)
+                _note_replaced(number, initial, values)
+                initial |= values
         rules = parse_rows(rows)
         _refuse_random(rows, rules)
         check_rules(rows, rules, declared=initial)
@@ -78,8 +80,17 @@ def _initial_values(number: int, line: str) -> dict[str, int | None]:
     are_names = bool(names) and all(re.fullmatch(NAME, name) for name in names)
     if are_names and value.lower() in _INITIAL_VALUES:
         return dict.fromkeys(names, _INITIAL_VALUES[value.lower()])
-    cause = "expected a rule such as A* = B and not C, or initial values such as A = B = True"
-    raise InputError(cause, None, number, len(line) - len(line.lstrip()) + 1)
+    expected = "a rule such as A* = B and not C, or initial values such as A = B = True"
+    raise unexpected_line(number, line, expected)
+
+
+def _note_replaced(
+    number: int, earlier: dict[str, int | None], values: dict[str, int | None]
+) -> None:
+    """Name the initial values that a line changes. To set one that was Random loses nothing."""
+    replaced = [name for name, value in values.items() if earlier.get(name) not in (None, value)]
+    if replaced:
+        notify(f"line {number} replaces the initial value of {listing(replaced, 5)}")
 
 
 def _refuse_random(rows: list[RuleRow], rules: dict[str, Rule]) -> None:

@@ -13,13 +13,13 @@ from __future__ import annotations
 import re
 from functools import partial
 
-from bnctrl_plugin.errors import InputError, listing, notify
+from bnctrl_plugin.errors import listing, notify
 from bnctrl_plugin.model.networks.network import Network
 
 from .limits import check_node_count
 from .text.implied_inputs import check_rules
 from .text.parser import EQUATION_NAME, RuleParser
-from .text.rows import RuleRow, content_lines, parse_rows, top_lines
+from .text.rows import RuleRow, content_lines, parse_rows, top_lines, unexpected_line
 
 _WORD = rf"(?!(?:AND|OR|NOT)(?![^\s()])){EQUATION_NAME}"
 _SPACED_NAME = rf"{_WORD}(?: {_WORD})*"
@@ -47,7 +47,7 @@ class CellCollective:
         for number, line in content_lines(_with_plain_spaces(text)):
             start = _LINE_START.match(line)
             if not start:
-                raise InputError("expected a line such as: Bcl 2 = ( p53 )", None, number, 1)
+                raise unexpected_line(number, line, "a line such as Bcl 2 = ( p53 )")
             rows.append(RuleRow.after(start, number))
         rules = parse_rows(rows, partial(RuleParser, name=f"{_SPACED_NAME}|AND|OR|NOT"))
         check_rules(rows, rules)

@@ -27,7 +27,7 @@ from bnctrl_plugin.model.rules.satisfy import can_be_true
 
 from .limits import check_node_count
 from .names import unused
-from .text.rows import content_lines, top_lines
+from .text.rows import content_lines, top_lines, unexpected_line
 
 _COMMENTED_NAME = re.compile(r"^#[ \t]*(\d{1,9})[ \t]*=[ \t]*(\S.*?)[ \t]*$", re.MULTILINE)
 _NAME_ABOVE_TABLE = re.compile(r"^#+[ \t]*([^\s#=]+)[ \t]*\n\s*\.n[ \t]+(\d{1,9})", re.MULTILINE)
@@ -96,26 +96,39 @@ def _parse(text: str) -> _CnetFile:
     """Read the directives and the rows, up to the end mark."""
     file = _CnetFile()
     table = None
-    for number, line in content_lines(text):
+    lines = content_lines(text)
+    for number, line in lines:
         directive, *words = line.split()
         numbers = [int(word) for word in takewhile(_NUMBER.fullmatch, words)]
         if directive == ".e":
+            if further := next(lines, None):
+                _, unread = further
+                notify(f"the model ends on line {number}; nothing is read from {unread[:40]!r} on")
             break
         if directive == ".v" and len(numbers) == 1 and not file.size:
             file.size = numbers[0]
             check_node_count(file.size)
+            if words[1:]:
+                notify(f"on line {number}, {' '.join(words[1:])[:40]!r} is not used")
         elif directive == ".l" and len(words) > 1 and numbers and 1 <= numbers[0] <= file.size:
-            file.labels[numbers[0]] = " ".join(words[1:])
+            _add_label(file, numbers[0], " ".join(words[1:]))
         elif directive == ".n" and len(numbers) == len(words) > 1 and numbers[1] == len(words) - 2:
             table = _new_table(file, number, node=numbers[0], inputs=numbers[2:])
         elif not (table and table.take_row(line)):
             expected = ".v SIZE, .l NODE NAME or .n NODE K and K inputs"
             if table:
                 expected += f", or a row of {len(table.inputs)} bits and a value"
-            raise InputError(f"expected {expected}", None, number)
+            raise unexpected_line(number, line, expected)
     if not file.tables:
         raise InputError("there are no truth tables; expected a line such as: .n 1 2 1 2")
     return file
+
+
+def _add_label(file: _CnetFile, node: int, label: str) -> None:
+    """Name a node. Of two names, the later one counts."""
+    if file.labels.get(node, label) != label:
+        notify(f"node {node} is called both {file.labels[node]} and {label}; the latter is used")
+    file.labels[node] = label
 
 
 def _new_table(file: _CnetFile, line: int, node: int, inputs: list[int]) -> _CnetTable:
@@ -137,6 +150,11 @@ def _names(text: str, file: _CnetFile) -> dict[int, str]:
         given = headings | given
     taken: set[str] = set()
     names = {node: unused(given.get(node, f"x{node}"), taken) for node in range(1, file.size + 1)}
+    renamed = [
+        f"node {node} as {name}" for node, name in names.items() if given.get(node, name) != name
+    ]
+    if renamed:
+        notify(f"some nodes share a name, so the network has {listing(renamed, 5)}")
     return names
 
 

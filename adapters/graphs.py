@@ -6,12 +6,14 @@ from fractions import Fraction
 from typing import Any
 
 from bnctrl_plugin import registry
-from bnctrl_plugin.errors import InputError
+from bnctrl_plugin.advice import option
+from bnctrl_plugin.errors import InputError, listing, notify
 from bnctrl_plugin.model.networks.network import Network
 from bnctrl_plugin.model.reading.numbers import exact
 from bnctrl_plugin.model.rules.circuit import keep
 from bnctrl_plugin.model.rules.rule import Rule
 
+from .graph_attributes import check_for_family, check_for_rules, check_for_weights
 from .names import is_plain
 from .rule_dict import RuleDict
 from .terms import term_of
@@ -33,13 +35,22 @@ class Graphs:
         if len(nodes) < len(graph):
             raise InputError("two nodes of the graph have the same name, once written as text")
         if family is not None:
+            _refuse_threshold_options(thresholds, tie, "the family gives the rules")
+            check_for_family(graph)
             network = _of_family(graph, family)
         elif any("rule" in data for data in nodes.values()):
+            _refuse_threshold_options(thresholds, tie, "the nodes have their rules")
             network = _of_rules(graph, nodes)
+            check_for_rules(graph, network)
         elif graph.edges and all("weight" in data for *_, data in graph.edges(data=True)):
             stated = {
                 name: data["threshold"] for name, data in nodes.items() if "threshold" in data
             }
+            check_for_weights(graph)
+            if stated and thresholds is not None:
+                notify(f"{option('thresholds')} is read in place of the nodes' own thresholds")
+            if tie and graph.graph.get("tie", tie) != tie:
+                notify(f"{option('tie')} is read in place of the graph's own tie rule")
             levels = stated or None if thresholds is None else thresholds
             network = threshold_network(_weights(graph), levels, tie or graph.graph.get("tie"))
         else:
@@ -66,6 +77,16 @@ class Graphs:
         nx.set_node_attributes(graph, dict(network.input_values), "input_value")
         graph.add_weighted_edges_from(signed_edges(network), "sign")
         return graph
+
+
+def _refuse_threshold_options(thresholds: Any, tie: str | None, reason: str) -> None:
+    """Raise InputError if either is given, where the rules are not made from weights."""
+    options = {"thresholds": thresholds, "tie": tie}
+    if given := [option(name) for name, value in options.items() if value is not None]:
+        raise InputError(
+            f"{listing(given)} would not be used, as {reason}. For a threshold network, give "
+            "each edge a 'weight', and give no family and no 'rule'"
+        )
 
 
 def _of_family(graph: Any, family: str) -> Network:

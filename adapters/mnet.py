@@ -17,7 +17,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from bnctrl_plugin.errors import InputError
+from bnctrl_plugin.errors import listing, notify
 from bnctrl_plugin.model.networks.formulas import target_conditions, threshold_of
 from bnctrl_plugin.model.networks.network import Network
 from bnctrl_plugin.model.rules.circuit import Circuit
@@ -28,7 +28,7 @@ from .names import names_in_tags, plain_names, restored
 from .terms import term_of
 from .text.implied_inputs import check_implied_inputs
 from .text.parser import NAME, RuleParser
-from .text.rows import RuleRow, content_lines, top_lines
+from .text.rows import RuleRow, content_lines, top_lines, unexpected_line
 from .text.writer import SYMBOLS, Dialect
 
 _LINE_START = re.compile(rf"\s*(?P<name>{NAME})\s*<-")
@@ -73,7 +73,7 @@ class Mnet:
         for number, line in content_lines(text):
             start = _LINE_START.match(line)
             if not start:
-                raise InputError("expected a line such as a:2 <- b:1 & !c", None, number, 1)
+                raise unexpected_line(number, line, "a line such as a:2 <- b:1 & !c")
             rows.append(RuleRow.after(start, number))
         targets = {_split_level(row.name).species for row in rows}
         # The parser would take the colon of a:1 for an operator between a node and a constant.
@@ -132,9 +132,19 @@ def _highest_levels(lines: Sequence[_MnetLine]) -> dict[str, int]:
     return of_targets | of_inputs
 
 
+def _note_idle_levels(lines: Sequence[_MnetLine], highest: dict[str, int]) -> None:
+    """Name the operands that cannot vary, and so drop out of their conditions."""
+    operands = dict.fromkeys(operand for line in lines for operand in line.operands)
+    if beyond := [f"{name}:{level}" for name, level in operands if level > highest[name]]:
+        notify(f"{listing(beyond, 5)}: never true, as no line gives the species such a level")
+    if lowest := [f"{name}:0" for name, level in operands if level == 0]:
+        notify(f"{listing(lowest, 5)}: always true, as it means at least 0; for level 0 write !")
+
+
 def _network(lines: Sequence[_MnetLine]) -> Network:
     """Encode the lines of each species."""
     highest = _highest_levels(lines)
+    _note_idle_levels(lines, highest)
     encoder = LevelEncoder(highest)
     by_species: dict[str, list[_MnetLine]] = {}
     for line in lines:

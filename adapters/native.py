@@ -30,10 +30,12 @@ from bnctrl_plugin.model.rules.rule import Rule
 from bnctrl_plugin.model.rules.unknown import Call, Outline, Regulation, Unknown
 
 from .limits import check_node_count
+from .unused import account_for
 
 _FORMATS = ("bnctrl-network/1", "bnctrl-network/2", "bnctrl-network/3")
 
 _SAVED = ("saved_mutants", "saved_states")
+_KEYS = ("format", "nodes", "levels", "kinetics", *_SAVED)
 
 # The keys of a node, with the type of each value.
 _FIELDS: dict[str, type] = {
@@ -69,6 +71,7 @@ class NativeJson:
         nodes = content.get("nodes")
         if not isinstance(nodes, list):
             raise InputError('expected a list under "nodes"')
+        account_for("key", [key for key in content if key not in _KEYS])
         network = Network(
             _rules(nodes),
             labels=_by_node(nodes, "label"),
@@ -132,11 +135,21 @@ def _rule(node: Any, families: dict[str, Any]) -> Rule:
     family = node["family"]
     parameters = {key: _frozen(value) for key, value in node.get("parameters", {}).items()}
     if family == Unknown.family:
-        sharing = [_outline(*parts) for parts in parameters.get("sharing", ())]
-        return Unknown.of(_outline(*parameters.get("outline", ())), sharing)
+        return _unknown_rule(node["inputs"], parameters)
     if family not in families:
         families[family] = registry.get("families", family)
     rule: Rule = families[family].create(tuple(node["inputs"]), **parameters)
+    return rule
+
+
+def _unknown_rule(inputs: list[str], parameters: dict[str, Any]) -> Rule:
+    """The outlines say all of such a rule, and so also what its inputs are."""
+    if others := parameters.keys() - {"outline", "sharing"}:
+        raise InputError(f"unknown parameter {min(others)!r}")
+    sharing = [_outline(*parts) for parts in parameters.get("sharing", ())]
+    rule = Unknown.of(_outline(*parameters.get("outline", ())), sharing)
+    if stray := set(inputs).difference(rule.inputs):
+        raise InputError(f"the input {min(stray)} is not in the outline of the unknown rule")
     return rule
 
 
@@ -191,6 +204,7 @@ def _kinetics(network: Network, saved: Any) -> Kinetics:
         is_valid = False
     if not is_valid:
         raise InputError('"kinetics" must give nodes positive rates, and a start with its odds')
+    account_for("key", [f"kinetics.{key}" for key in saved if key not in Kinetics._fields])
     return Kinetics(rates, start, time)
 
 

@@ -110,9 +110,9 @@ def other_columns(header: Line, rows: list[Line], used: Iterable[int]) -> dict[i
     }
 
 
-def skip_title(number: int, text: str) -> None:
-    """Pass over a line above a header, with a notice if it has operators or several cells."""
-    if _LOGIC.search(text) or _SEVERAL_CELLS.search(text):
+def skip_title(number: int, text: str, is_suspect: bool = False) -> None:
+    """Pass over a line above a header, with a notice if it is suspect or has operators or cells."""
+    if is_suspect or _LOGIC.search(text) or _SEVERAL_CELLS.search(text):
         shown = text.strip()[:40]
         notify(f"line {number} is above the header, and was read as a title: {shown!r}")
 

@@ -12,7 +12,8 @@ import re
 from bnctrl_plugin.errors import InputError, notify
 from bnctrl_plugin.model.reading.tables import MOST_TITLE_LINES
 
-from .bnet_lines import is_rule
+from ..unused import skip_title
+from .bnet_lines import is_like_a_rule, is_rule
 from .parser import NAME
 
 _USUAL_HEADER = re.compile(
@@ -92,5 +93,4 @@ def _skip_title(number: int, line: str) -> None:
             "this line is above the header but reads as a rule; move it down, or start it with #"
         )
         raise InputError(cause, None, number, 1)
-    if re.search("[&|!]", line):
-        notify(f"line {number} is above the header, and was read as a title")
+    skip_title(number, line, is_suspect=is_like_a_rule(line))

@@ -110,6 +110,8 @@ class RuleParser:
             offset = match.start() if match else len(text.rstrip())
             found = repr(match.group()[:40]) if match else "the end of the rule"
             cause = error.expected.replace("{found}", found)
+            if match and match[0] == "," and (rest := text[match.end() :].strip()):
+                cause += f" before {rest[:40]!r}"  # That may be a column without a heading.
             raise InputError(cause, line=line, column=column + offset) from None
         return Expression(names, rule.gates, rule.output)
 

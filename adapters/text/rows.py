@@ -57,6 +57,12 @@ def top_lines(text: str) -> list[str]:
     return [line for _, line in islice(content_lines(text), _SAMPLED_LINES)]
 
 
+def unexpected_line(number: int, line: str, expected: str) -> InputError:
+    """The error for a line that has none of a format's forms. It quotes the line."""
+    column = len(line) - len(line.lstrip()) + 1
+    return InputError(f"expected {expected}, but found {line.strip()[:40]!r}", None, number, column)
+
+
 def parse_rows(
     rows: Iterable[RuleRow], parser_for: Callable[[Collection[str]], RuleParser] = RuleParser
 ) -> dict[str, Rule]:

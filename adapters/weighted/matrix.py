@@ -7,12 +7,13 @@ from itertools import islice, pairwise
 from typing import Any
 
 from bnctrl_plugin.advice import option
-from bnctrl_plugin.errors import InputError
+from bnctrl_plugin.errors import InputError, listing
 from bnctrl_plugin.model.networks.network import Network
 from bnctrl_plugin.model.reading.numbers import NUMBER
 from bnctrl_plugin.model.reading.tables import MOST_TITLE_LINES, Line, read_table
 
 from ..text.rule_table import is_rule_table
+from ..unused import skip_titles
 from .rules import Weights, threshold_network
 
 _ROWS = {"source": "sources", "from": "sources", "target": "targets", "to": "targets"}
@@ -38,6 +39,7 @@ class WeightMatrix:
         if (start := _header_at(lines[: MOST_TITLE_LINES + 2])) is None:
             raise InputError("expected a row of names, then for each name a row of its weights")
         header, *body = lines[start:]
+        skip_titles(lines[:start])
         # R leaves the corner cell out.
         has_corner = header.cells[0] not in {line.cells[0] for line in body}
         names = header.cells[has_corner:]
@@ -46,19 +48,28 @@ class WeightMatrix:
             name, *cells = line.cells
             if name in weights or name not in names or len(cells) > len(names):
                 raise line.error(
-                    f"expected one of the header's names, once, and {len(names)} weights"
+                    f"expected one of the header's names, once, and {len(names)} weights, "
+                    f"but found {name[:40]!r} and {len(cells)}"
                 )
             weights[name] = {
                 x: line.value(k) for k, x in enumerate(names[: len(cells)], 1) if cells[k - 1]
             }
         if len(weights) != len(names):
-            raise header.error(f"{len(names)} columns need as many rows, not {len(weights)}")
+            cause = f"{len(names)} columns need as many rows, not {len(weights)}"
+            if without_row := [name for name in names if name not in weights]:
+                cause += f"; there is none for {listing(without_row, 5)}"
+            raise header.error(cause)
         by_row = {row: {x: w for x, w in weights[row].items() if w} for row in names}
         by_column: Weights = {name: {} for name in names}
         for row in names:
             for column, weight in by_row[row].items():
                 by_column[column][row] = weight
         corner = re.match(r"(source|from|target|to)s?\s*[\\/]", header.cells[0].lower())
+        if corner and rows in _ROWS.values() and rows != _ROWS[corner[1]]:
+            raise header.error(
+                f"the corner {header.cells[0]!r} says that the rows are {_ROWS[corner[1]]}, but "
+                f"{option('rows', rows)} says otherwise; correct one of them"
+            )
         rows = rows or (_ROWS[corner[1]] if corner else "targets" if by_row == by_column else None)
         if rows not in ("sources", "targets"):
             raise header.error(

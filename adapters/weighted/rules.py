@@ -11,6 +11,7 @@ from bnctrl_plugin.advice import option
 from bnctrl_plugin.errors import InputError, listing, notify
 from bnctrl_plugin.model.networks.network import Network
 from bnctrl_plugin.model.reading.files import display_name, read_text
+from bnctrl_plugin.model.reading.given import is_frame
 from bnctrl_plugin.model.reading.numbers import NUMBER, exact
 from bnctrl_plugin.model.reading.value_tables import table_entries, table_lines
 from bnctrl_plugin.model.rules.threshold import Threshold
@@ -83,8 +84,10 @@ def _may_equal(weights: Iterable[int], goal: int) -> bool:
 
 
 def _thresholds(given: Any, nodes: Iterable[str]) -> dict[str, Fraction]:
-    if isinstance(given, Mapping):
+    if isinstance(given, Mapping) or (hasattr(given, "items") and not is_frame(given)):
         levels = {str(name): exact(value) for name, value in given.items()}
+        if len(levels) < len(given):  # A pandas Series can have a name twice.
+            raise InputError("a node has two thresholds")
     elif isinstance(given, str) and NUMBER.fullmatch(given):
         levels = {"*": exact(given.replace(",", "."))}
     elif isinstance(given, str) and "\n" in given:
@@ -95,6 +98,11 @@ def _thresholds(given: Any, nodes: Iterable[str]) -> dict[str, Fraction]:
         except InputError as error:
             error.source = display_name(given)
             raise
+    elif isinstance(given, Iterable):
+        raise InputError(
+            f"{option('thresholds')} must say which node each number is for: give a dict, a "
+            "Series with the nodes as its index, or one number for all"
+        )
     else:
         levels = {"*": exact(given or 0)}
     default = levels.pop("*", None)
