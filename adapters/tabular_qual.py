@@ -229,7 +229,7 @@ def _note_gaps_in_sheet(
     guessed = [
         levels
         for name, levels in _guessed_levels(rows, highest).items()
-        if highest[name] > 1 and (name not in listed or listed[name].max_level is None)
+        if name not in listed or listed[name].max_level is None
     ]
     if guessed:
         notify(f"without a MaxLevel, the levels are those in use: {listing(guessed, 5)}")

@@ -55,7 +55,7 @@ def check_rules(
     rows: Iterable[RuleRow], rules: Mapping[str, Rule], declared: Collection[str] = ()
 ) -> None:
     """As `check_implied_inputs`, for Boolean rules. `declared` has any further known nodes."""
-    readings = [(row, rules[row.name].inputs) for row in rows]
+    readings = ((row, rules[row.name].inputs) for row in rows)
     check_implied_inputs(readings, {*rules, *declared})
 
 

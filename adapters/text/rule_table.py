@@ -53,7 +53,8 @@ _RULE_TABLE = SheetKind(_column_of, lambda columns: columns == {"name", "rule"})
 def is_rule_table(text: str) -> bool:
     """Whether the text has such a header. With only two columns, its lines are BNET's."""
     lines = top_lines(text)
-    if not lines or is_rule(lines[0]):
+    # As a rule, Node;Rule;Notes would pass, since a name can have a semicolon.
+    if not lines or is_rule(lines[0].replace(";", ",")):
         return False
     header = _RULE_TABLE.header_in(text)
     if header is None or len(header.cells) < 3:

@@ -88,6 +88,7 @@ def test_names_with_points():
         ("rules_with_notes.csv", "column Evidence"),
         ("Model\nPMID;Logic;Gene\n1;food & !toxin;grow\n2;!grow;rest\n", "column PMID"),
         ('targets,factors,note\ngrow,"all(food, !toxin)","a,\nb"\nrest,!grow\n', "column note"),
+        ("Node;Rule;Evidence\ngrow;food & !toxin;seen\nrest;!grow;once\n", "column Evidence"),
         ("ID,Name,Rule\nn1,grow,food & !toxin\nn2,rest,!grow\n", "column ID"),
         ("Name,Symbol,Rule\nGrowth,grow,food & !toxin\nRest,rest,!grow\n", "column Name"),
         (",Node,Rule\n0,grow,food & !toxin\n1,rest,!grow\n", "column number 1"),
