@@ -38,7 +38,7 @@ from .text.implied_inputs import check_rules
 from .text.parser import EQUATION_NAME, NAME, RuleParser
 from .text.rows import RuleRow, content_lines, parse_rows, top_lines
 from .text.rule_table import is_rule_table, table_rows
-from .text.writer import SYMBOLS, Dialect
+from .text.writer import SYMBOLS, RuleDialect
 
 _LINE_WITH_A_NAME = re.compile(r'\n[ \t"]*\w')
 _EMPTY_RULE = re.compile(rf"\s*{NAME} *, *(?:\n|$)")
@@ -51,7 +51,7 @@ class Bnet:
 
     priority = 90
     suffixes: tuple[str, ...] = (".bnet",)
-    dialect = Dialect(SYMBOLS, if_long=("xor", "at_least", "weighted"))
+    dialect = RuleDialect(SYMBOLS, if_long=("xor", "at_least", "weighted"))
 
     def sniff(self, text: str) -> bool:
         """Whether half of the first lines are at least attempts at rules."""
@@ -110,7 +110,7 @@ class BoolNet(Bnet):
 
     priority = 91
     suffixes = (".bn", ".boolnet")
-    dialect = Dialect(SYMBOLS, usual=("at_least",), if_long=("weighted",), compact_is_read=True)
+    dialect = RuleDialect(SYMBOLS, usual=("at_least",), if_long=("weighted",), compact_is_read=True)
 
 
 def _rows(text: str) -> tuple[list[RuleRow], bool]:

@@ -27,7 +27,7 @@ from .starts import with_initial_state
 from .text.implied_inputs import check_rules
 from .text.parser import NAME
 from .text.rows import RuleRow, content_lines, parse_rows, unexpected_line
-from .text.writer import Dialect
+from .text.writer import RuleDialect
 
 _RULE_START = re.compile(rf"\s*(?:(?P<rank>\d{{1,9}})\s*:\s*)?(?P<name>{NAME})\s*\*\s*=")
 _INITIAL_VALUES = {"true": 1, "1": 1, "false": 0, "0": 0, "random": None}
@@ -69,7 +69,7 @@ class BooleanNet:
     def write(self, network: Network) -> str:
         """The rules, without ranks or initial values."""
         names = plain_names(network)
-        texts = Dialect(_WORDS).rules(network, names)
+        texts = RuleDialect(_WORDS).rules(network, names)
         rules = (f"{name}* = {text}" for name, text in texts.items())
         return "\n".join([*name_comments(names), *rules, ""])
 

@@ -17,7 +17,7 @@ from .graph_attributes import check_for_family, check_for_rules, check_for_weigh
 from .names import is_plain
 from .rule_dict import RuleDict
 from .terms import term_of
-from .text.writer import SYMBOLS, Dialect
+from .text.writer import SYMBOLS, RuleDialect
 from .weighted.rules import Weights, threshold_network
 
 
@@ -119,5 +119,5 @@ def _as_text(name: str, rule: Rule) -> str | Rule:
     """Text, which any graph file can hold, unless that would lose the rule's form or names."""
     if rule.family == "expression" and all(map(is_plain, rule.inputs)):
         term, _ = term_of(name, rule, usual=("xor", "at_least"))
-        return Dialect(SYMBOLS).text(term, {x: x for x in rule.inputs})
+        return RuleDialect(SYMBOLS).text(term, {x: x for x in rule.inputs})
     return rule

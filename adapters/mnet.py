@@ -29,7 +29,7 @@ from .terms import term_of
 from .text.implied_inputs import check_implied_inputs
 from .text.parser import NAME, RuleParser
 from .text.rows import RuleRow, content_lines, top_lines, unexpected_line
-from .text.writer import SYMBOLS, Dialect
+from .text.writer import SYMBOLS, RuleDialect
 
 _LINE_START = re.compile(rf"\s*(?P<name>{NAME})\s*<-")
 _WITH_LEVEL = re.compile(r"(.+):(\d{1,3})")
@@ -94,7 +94,9 @@ class Mnet:
         for species, conditions in target_conditions(network, network.species):
             for level, condition in enumerate(conditions, 1):
                 term, _ = term_of(species, condition)
-                lines.append(f"{plain[species]}:{level} <- {Dialect(SYMBOLS).text(term, names)}\n")
+                lines.append(
+                    f"{plain[species]}:{level} <- {RuleDialect(SYMBOLS).text(term, names)}\n"
+                )
         return "".join(lines)
 
 

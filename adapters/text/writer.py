@@ -14,7 +14,7 @@ SYMBOLS = {"not": "!", "and": " & ", "or": " | ", "xor": " ^ ", "true": "1", "fa
 
 
 @dataclass(frozen=True)
-class Dialect:
+class RuleDialect:
     """`usual` and `if_long` name the operators beyond and, or and not that may be written."""
 
     words: Mapping[str, str]
@@ -54,3 +54,6 @@ class Dialect:
             return joined if parent in ("", "at_least", term.kind) else ["(", *joined, ")"]
 
         return "".join(spell(term, pieces))
+
+
+Dialect = RuleDialect  # The name under which the writer of .aeon imports it.
