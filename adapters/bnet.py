@@ -93,9 +93,12 @@ class Bnet:
         parser_for = partial(RuleParser, name=EQUATION_NAME if are_equations else NAME)
         rules = parse_rows(rows, parser_for)
         named_rules = _without_marks(rules) if are_equations else rules
-        check_rules(rows, rules, declared=named_rules)
         network = Network(named_rules)
         check_node_count(len(network))
+        # The network has found the names without a rule, so only their readers need a look.
+        if inputs := set(network.nodes[len(named_rules) :]):
+            readers = [row for row in rows if not inputs.isdisjoint(rules[row.name].inputs)]
+            check_rules(readers, rules, declared=named_rules)
         return restored(network, names_in_comments(text))
 
     def write(self, network: Network) -> str:

@@ -71,7 +71,10 @@ def split_line(number: int, line: str, as_equation: bool) -> RuleRow:
     if not row.text:
         cause = f"expected a comma and then the rule of {row.name[:40]}, but the rule is empty"
         raise InputError(cause, None, number, len(line) + 1)
-    return _without_probability(row) if row.text[-1].isdigit() else row
+    # Many rules end in a digit, but few have a separator, and the search is slow.
+    if row.text[-1].isdigit() and ("," in row.text or ";" in row.text or "\t" in row.text):
+        return _without_probability(row)
+    return row
 
 
 def _missing_start(number: int, line: str) -> InputError:
