@@ -29,6 +29,7 @@ nav:
       - docs/attractors.md
       - docs/interventions.md
       - docs/studies.md
+      - docs/tables.md
       - docs/screens.md
       - docs/reprogramming.md
       - docs/output.md

@@ -34,8 +34,8 @@ from .names import name_comments, names_in_comments, names_in_tags, plain_names,
 from .terms import term_of
 from .text.calls import CallReader
 from .text.parser import RuleParser
-from .text.rows import Row, content_lines, parse_rows, top_lines
-from .text.writer import SYMBOLS, Dialect
+from .text.rows import RuleRow, content_lines, parse_rows, top_lines
+from .text.writer import SYMBOLS, RuleDialect
 
 _FUNCTION = re.compile(r"\s*\$\s*(\w+)\s*:")
 _REGULATION = re.compile(r"\s*(\w+)\s*-([>|?])(\??)\s*(\w+)")
@@ -47,7 +47,7 @@ _ANNOTATION = re.compile(r"^[ \t]*#(?:![ \t]*([^:\n]*[^:\s])|(\w+):[^\s/])", re.
 _HARMLESS_ANNOTATIONS = ("name", "description", "position", "layout")
 _SIGNS = {">": 1, "|": -1, "?": 0}
 _ARROWS = {sign: arrow for arrow, sign in _SIGNS.items()}
-_DIALECT = Dialect({**SYMBOLS, "true": "true", "false": "false"}, usual=("xor",))
+_DIALECT = RuleDialect({**SYMBOLS, "true": "true", "false": "false"}, usual=("xor",))
 
 Regulations = dict[str, dict[str, Regulation]]  # By target, and then by regulator.
 
@@ -106,7 +106,7 @@ class AeonObject:
         for name in names:
             function = source.get_update_function(name)
             if function is not None:
-                rows.append(Row(name, str(function), 0, 1))
+                rows.append(RuleRow(name, str(function), 0, 1))
         rules = _rules(rows, regulations, names)
         network = Network({name: rules.get(name) or keep(name) for name in names})
         return restored(network, names_in_tags(names))
@@ -117,13 +117,13 @@ class AeonObject:
         return aeon.BooleanNetwork.from_aeon(_text(network, plain_names(network, tagged=True)))
 
 
-def _functions_and_regulations(text: str) -> tuple[list[Row], Regulations]:
+def _functions_and_regulations(text: str) -> tuple[list[RuleRow], Regulations]:
     """Sort the lines into their two kinds. The formulas are not yet parsed."""
-    rows: list[Row] = []
+    rows: list[RuleRow] = []
     regulations: Regulations = {}
     for number, line in content_lines(text):
         if function := _FUNCTION.match(line):
-            rows.append(Row(function[1], line[function.end() :], number, function.end() + 1))
+            rows.append(RuleRow(function[1], line[function.end() :], number, function.end() + 1))
         elif arrow := _REGULATION.fullmatch(line):
             source, sign, is_optional, target = arrow.groups()
             regulation = Regulation((source,), _SIGNS[sign], not is_optional)
@@ -135,7 +135,7 @@ def _functions_and_regulations(text: str) -> tuple[list[Row], Regulations]:
     return rows, regulations
 
 
-def _with_constants(row: Row, variables: Collection[str]) -> Row:
+def _with_constants(row: RuleRow, variables: Collection[str]) -> RuleRow:
     """The row with its constants in lower case, as the parser knows them."""
 
     def lowered(match: re.Match[str]) -> str:
@@ -187,7 +187,9 @@ def _note_annotations(text: str) -> None:
     leftovers.announce()
 
 
-def _rules(rows: list[Row], regulations: Regulations, variables: Iterable[str]) -> dict[str, Rule]:
+def _rules(
+    rows: list[RuleRow], regulations: Regulations, variables: Iterable[str]
+) -> dict[str, Rule]:
     """The rule of each variable that has a function or a regulator."""
     given = {row.name for row in rows}
     known = {*variables, *given}

@@ -37,9 +37,6 @@ class RuleRow(NamedTuple):
         return cls(start["name"], start.string[start.end() :], number, start.end() + 1)
 
 
-Row = RuleRow  # The name under which the reader of .aeon imports it.
-
-
 def content_lines(text: str) -> Iterator[tuple[int, str]]:
     """The numbered lines that hold something, without comments, quotes and empty cells."""
     for number, found in enumerate(re.finditer("(?m)^.*", text), 1):

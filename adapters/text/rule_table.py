@@ -22,7 +22,7 @@ from .bnet_header import is_usual_header
 from .bnet_lines import is_rule, probabilistic_error
 from .parser import NAME
 from .rows import RuleRow, top_lines
-from .sheets import Sheet, SheetKind
+from .sheets import HeadedLines, SheetKind
 
 # Where a table has several, the earlier word heads the rules: a "function" may be a gene's role.
 _RULE_WORDS = (
@@ -87,13 +87,13 @@ def table_rows(text: str) -> list[RuleRow]:
     return rows
 
 
-def _places(sheet: Sheet, column: str) -> list[int]:
+def _places(sheet: HeadedLines, column: str) -> list[int]:
     """The places of all headings that could be this column's."""
     headings = enumerate(sheet.header.cells)
     return [place for place, heading in headings if _column_of(heading) == column]
 
 
-def _rule_place(sheet: Sheet) -> int:
+def _rule_place(sheet: HeadedLines) -> int:
     """The column of rules: the one with the likeliest heading, and so not "Rule ID"."""
 
     def unlikeliness(place: int) -> tuple[bool, int]:
@@ -104,7 +104,7 @@ def _rule_place(sheet: Sheet) -> int:
     return min(_places(sheet, "rule"), key=unlikeliness)
 
 
-def _name_place(sheet: Sheet, read_names: set[str]) -> int:
+def _name_place(sheet: HeadedLines, read_names: set[str]) -> int:
     """The column of names. Of several, such as ID and Name, it is the one that the rules use."""
 
     def likeliness(place: int) -> tuple[int, bool]:
@@ -114,7 +114,7 @@ def _name_place(sheet: Sheet, read_names: set[str]) -> int:
     return max(_places(sheet, "name"), key=likeliness)
 
 
-def _account_for_others(sheet: Sheet, used: list[int], nodes: set[str]) -> None:
+def _account_for_others(sheet: HeadedLines, used: list[int], nodes: set[str]) -> None:
     """Refuse the columns that could change a rule, and name the rest."""
     unused = []
     for place, heading in other_columns(sheet.header, sheet.rows, used).items():

@@ -15,7 +15,7 @@ from ..unused import skip_titles
 _DELIMITERS = (",", ";", "\t")
 
 
-class Sheet(NamedTuple):
+class HeadedLines(NamedTuple):
     """A header and the rows below it. `places` has the first place of each known column."""
 
     header: Line
@@ -61,7 +61,7 @@ class SheetKind(NamedTuple):
             return []
         return [line.cell(place) for line in lines if line.number > header.number]
 
-    def read(self, text: str, expected: str) -> Sheet:
+    def read(self, text: str, expected: str) -> HeadedLines:
         """The sheet in a text. `expected` names its columns, for the error if there is none."""
         lines = list(read_table(text, self.column_of, split_at_spaces=False, has_free_text=True))
         header = next(filter(self._is_header, lines[: MOST_TITLE_LINES + 1]), None)
@@ -77,7 +77,7 @@ class SheetKind(NamedTuple):
                     f"the cell {row.cells[-1][:40]!r} has no heading; a cell that has "
                     f"{row.dialect.delimiter!r} in it needs quotes around it"
                 )
-        return Sheet(header, self.places(header), rows)
+        return HeadedLines(header, self.places(header), rows)
 
     def _is_header(self, line: Line) -> bool:
         return line.dialect.delimiter in _DELIMITERS and self.is_enough(set(self.places(line)))

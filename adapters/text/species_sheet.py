@@ -23,7 +23,7 @@ from bnctrl_plugin.model.reading.tables import Line
 
 from ..limits import MAX_LEVEL
 from ..unused import account_for, decisive_part_error, other_columns
-from .sheets import Sheet, SheetKind
+from .sheets import HeadedLines, SheetKind
 
 _COLUMNS = ("speciesid", "name", "type", "constant", "initiallevel", "maxlevel")
 # The specification's columns that only describe. They may be numbered, as in Relation2.
@@ -71,7 +71,7 @@ def read_species_sheet(given: PathLike) -> dict[str, ListedSpecies]:
         raise
 
 
-def account_for_columns(sheet: Sheet, kind: str) -> None:
+def account_for_columns(sheet: HeadedLines, kind: str) -> None:
     """Refuse or name the columns of either sheet that TabularQual does not define."""
     unused = []
     for heading in other_columns(sheet.header, sheet.rows, sheet.places.values()).values():
@@ -91,7 +91,7 @@ def level_in(cell: str, role: str) -> int | None:
     raise InputError(f"its {role} must be from 0 to {MAX_LEVEL}, not {cell[:40]!r}")
 
 
-def _listed_species(sheet: Sheet) -> dict[str, ListedSpecies]:
+def _listed_species(sheet: HeadedLines) -> dict[str, ListedSpecies]:
     listed = {}
     for row in sheet.rows:
         name = sheet.cell(row, "speciesid") or sheet.cell(row, "name")
@@ -106,7 +106,7 @@ def _listed_species(sheet: Sheet) -> dict[str, ListedSpecies]:
     return listed
 
 
-def _species_in(sheet: Sheet, row: Line, name: str) -> ListedSpecies:
+def _species_in(sheet: HeadedLines, row: Line, name: str) -> ListedSpecies:
     constant = sheet.cell(row, "constant")
     if constant.lower() not in (*_TRUE, *_FALSE):
         raise InputError(f"Constant must be True or False, not {constant[:40]!r}")

@@ -54,6 +54,3 @@ class RuleDialect:
             return joined if parent in ("", "at_least", term.kind) else ["(", *joined, ")"]
 
         return "".join(spell(term, pieces))
-
-
-Dialect = RuleDialect  # The name under which the writer of .aeon imports it.

@@ -20,7 +20,8 @@ from typing import Any, NamedTuple
 from .. import advice, registry
 from ..errors import InputError, Notice, listing, notify
 from ..model.kinds import Stop
-from ..model.networks.formats import READER_OPTIONS, FileContent, import_extra, readers
+from ..model.networks.formats import READER_OPTIONS, import_extra
+from ..model.networks.model_files import FileContent, readers
 from ..model.questions.arguments import readable
 from ..model.questions.scenario_table import named_files
 from ..model.reading.files import PathLike, read_bytes, read_json, read_text

@@ -22,7 +22,8 @@ from ..long_run.simulate import Simulation, simulate
 from ..model.answers.answer import Optimum
 from ..model.answers.result import Result, share_text
 from ..model.kinds import Stop, Verb
-from ..model.networks.formats import FileContent, load, taken_for_reading
+from ..model.networks.formats import load, taken_for_reading
+from ..model.networks.model_files import FileContent
 from ..pinning.pin import pin
 from ..reprogramming.link import link
 from ..reprogramming.reprogram import reprogram

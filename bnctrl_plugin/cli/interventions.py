@@ -31,7 +31,8 @@ from .output import IMPOSSIBLE, YES, Output, command
 @option(
     "--scenarios",
     type=SCENARIOS,
-    help="It must work in each row of this table: scenario, model, mutant, inputs, from, target.",
+    help="It must work in each row of this table: scenario, model, mutant, inputs, from, target. "
+    "Mutants may also have a column for each gene, or a row for each mutation.",
 )
 @option("--despite", type=PAIRS, help="It must survive any one of these mutations: a=0,b=1.")
 @option("--holds", type=HOLDS, help="Do not search: judge these holds, as in a=0,b=1.")

@@ -13,7 +13,7 @@ from .options import NAMES, TARGET, option, read_model
 from .output import Output, command
 
 _seed = option("--seed", type=int, help="The same seed gives the same runs.")
-_time = option("--time", type=float, help="For continuous updates. By default the .cfg's, or 100.")
+_time = option("--time", type=float, help="For continuous updates. By default 100, or MaBoSS's.")
 
 
 @command("attractors", "complete")

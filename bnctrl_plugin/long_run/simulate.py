@@ -289,7 +289,8 @@ def simulate(
         The steps of each run: by default as many as a timed plan has, and else 100. Under
         continuous updates, the runs are recorded after this many equal parts of `time`.
     time
-        For "continuous": how long to run. By default the model's ``max_time``, or else 100.
+        For "continuous": how long to run. By default 100, or for a MaBoSS model its ``max_time``,
+        which is 1,000 unless it is set.
     show
         Read-outs. Report the shares of their whole patterns too.
     seed

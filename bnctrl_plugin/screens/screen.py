@@ -125,7 +125,8 @@ def screen(
     steps
         With `runs`: the steps of each run, by default 100. Continuous updates do not use it.
     time
-        For "continuous": how long to run. By default the model's ``max_time``, or else 100.
+        For "continuous": how long to run. By default 100, or for a MaBoSS model its ``max_time``,
+        which is 1,000 unless it is set.
     seed
         With `runs`: the same seed gives the same runs, for any number of jobs.
     jobs

@@ -172,8 +172,10 @@ class Study:
         numbers = range(len(self.models))
         names = sorted({name for number in numbers for name in self.open_inputs(number)})
         verdicts = []
-        for chosen in product(*(range(len(own)) for own in self.completions)):
-            if not self.agree([own[index] for own, index in zip(self.completions, chosen)]):
+        rules = [[self.rules_of(number, x) for x in self.completions[number]] for number in numbers]
+        for chosen in product(*(range(len(own)) for own in rules)):
+            first, last = rules[0][chosen[0]], rules[-1][chosen[-1]]
+            if any(last.get(outline, table) != table for outline, table in first.items()):
                 continue
             for levels in product(*(range(self.tops[name] + 1) for name in names)):
                 inputs = [
@@ -191,23 +193,20 @@ class Study:
                 )
         return Fraction(sum(verdicts), len(verdicts))
 
-    def agree(self, completed):
-        """Whether these completions of the models give rules of one outline the same table."""
-        tables = {}
-        for model, completion in zip(self.models, completed):
-            for name in set(self.unknown) & model.tops.keys():
-                ways = {
-                    source: frozenset(directions(model.tables[name], position))
-                    for position, source in enumerate(model.reads[name])
-                }
-                outline = frozenset((source, way) for source, way in ways.items() if way)
-                table = {
-                    frozenset(pair for pair in zip(model.reads[name], row) if ways[pair[0]]): target
-                    for row, target in completion.tables[name].items()
-                }
-                if tables.setdefault((name, outline), table) != table:
-                    return False
-        return True
+    def rules_of(self, number, completion):
+        """The table of each unknown rule on the regulators that matter, by its name and outline."""
+        model, tables = self.models[number], {}
+        for name in set(self.unknown) & model.tops.keys():
+            ways = {
+                source: frozenset(directions(model.tables[name], position))
+                for position, source in enumerate(model.reads[name])
+            }
+            outline = frozenset((source, way) for source, way in ways.items() if way)
+            tables[name, outline] = {
+                frozenset(pair for pair in zip(model.reads[name], row) if ways[pair[0]]): target
+                for row, target in completion.tables[name].items()
+            }
+        return tables
 
     @cached_property
     def offered(self):

@@ -4,6 +4,7 @@ import inspect
 import json
 import random
 import typing
+import zipfile
 from collections import Counter
 from itertools import combinations
 
@@ -15,7 +16,7 @@ import bnctrl_plugin as bnctrl
 from bnctrl_plugin import cli as commands
 from bnctrl_plugin.model.networks.network import changed
 from tests.brute_force import seeds
-from tests.helpers import assert_confirmed, cli
+from tests.helpers import ROOT, assert_confirmed, cli
 from tests.levels.brute_force import random_level_model
 from tests.surface import ONLY_BY_NAME
 
@@ -387,3 +388,18 @@ def classes_in(hint):
     return {each for each in [typing.get_origin(hint) or hint] if inspect.isclass(each)}.union(
         *inner
     )
+
+
+def test_a_mutant_of_an_archive_that_is_not_supported_is_named_so(tmp_path):
+    mutants = (
+        '<mutantList><mutant name="low"><change target="CI" min="0" max="0"/></mutant>'
+        '<mutant name="low2"><change target="CI" min="0" max="0" condition="N"/></mutant>'
+        "</mutantList>"
+    )
+    with zipfile.ZipFile(path := tmp_path / "phage.zginml", "w") as archive:
+        archive.write(ROOT / "examples" / "lambda_phage.ginml", "GINsim-data/regulatoryGraph.ginml")
+        archive.writestr("GINsim-data/mutant", mutants)
+    assert bnctrl.convert(path, "mnet", mutant="low") == bnctrl.convert(path, "mnet", mutant="CI=0")
+    for argument in ("mutant", "despite", "actions", "holds", "initial"):
+        with pytest.raises(bnctrl.InputError, match="'low2' is not supported: it has a condition"):
+            bnctrl.intervene(path, "Cro", **{argument: "low2"})

@@ -119,7 +119,8 @@ def test_proved_rows_agree_with_brute_force(part):
         assert str(found) and found.to_csv()
         used.update(draw.options)
     assert used | Draw.OPTIONS == bnctrl.screen.__annotations__.keys() - {
-        *("net", "time_limit", "memory_limit", "progress", "return")
+        *("net", "time_limit", "memory_limit", "progress", "return"),
+        *("mutant", "unknown"),  # tests/questions/test_across_verbs.py has these.
     }
 
 

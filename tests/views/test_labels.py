@@ -180,7 +180,7 @@ def test_scenarios_state_their_conditions(tmp_path):
     table = tmp_path / "cells.csv"
     table.write_text("scenario,mutant,target\ntumour,pten=0,Death\nhealthy,,!Growth\n")
     text = caption(bnctrl.plot(bnctrl.intervene(CELL, scenarios=table, inputs="signal=1")))
-    assert "with the inputs signal=1" in text
+    assert "with the input signal=1" in text
     assert "“tumour” must end in Death in the mutant pten=0." in text
     assert "“healthy” must end in !Growth." in text
 

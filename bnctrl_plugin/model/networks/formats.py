@@ -15,25 +15,14 @@ from ... import registry
 from ...advice import option
 from ...errors import InputError, listing, notify
 from ..reading.files import PathLike, write_atomically
-from ..reading.given import is_left_out
+from ..reading.given import is_left_out, with_file_read
 from .forgetting import with_unknown_rules
 from .levels import spelled
-from .model_files import FileContent, first_willing, named_adapter, read_model_file, readers
+from .model_files import FileContent, first_willing, named_adapter, read_model_file
 from .network import Network, as_encoding, kinetics_of, require_known, with_rules
 from .nodes import graded
 from .states import Names, StateLike
 from .van_ham import VanHam
-
-__all__ = [
-    "READER_OPTIONS",
-    "FileContent",
-    "convert",
-    "import_extra",
-    "load",
-    "readers",
-    "save",
-    "taken_for_reading",
-]
 
 # The arguments of `load` that commands take beside those of their verb.
 READER_OPTIONS = (
@@ -125,7 +114,7 @@ def load(
     if encoding:
         network = as_encoding(network)
     if not is_left_out(unknown):
-        network = with_unknown_rules(network, unknown)
+        network = with_unknown_rules(network, with_file_read(unknown))
     if mutant is not None:
         network = network.mutant(mutant)
     return network.mutant(network.input_values) if stated_inputs else network
@@ -164,7 +153,14 @@ def _from_object(source: object, format: str | None, options: dict[str, Any]) ->
     return network
 
 
-def convert(source: object, format: str) -> Any:
+def convert(
+    source: object,
+    format: str,
+    *,
+    mutant: StateLike | None = None,
+    unknown: Names = (),
+    encoding: bool = False,
+) -> Any:
     """A network as the text of a file format, or as another library's object.
 
     The result has the same dynamics. A Boolean format gets the encoding of a model with levels, and
@@ -176,6 +172,12 @@ def convert(source: object, format: str) -> Any:
         A network, or anything that `load` reads.
     format
         An adapter's name, such as "bnet", "sbml" or "minibn". ``bnctrl plugins`` lists them.
+    mutant
+        Species to hold for good, as for `load`.
+    unknown
+        Species whose rules to forget, as for `load`.
+    encoding
+        For a model with levels: take the nodes that encode them, and not the species.
 
     Returns
     -------
@@ -200,10 +202,19 @@ def convert(source: object, format: str) -> Any:
     export = getattr(adapter, "to_object", None) or getattr(adapter, "write", None)
     if export is None:
         raise InputError(f"the format {format} can be read but not written")
-    return export(_for_export(load(source), adapter))
+    network = load(source, mutant=mutant, unknown=unknown, encoding=encoding)
+    return export(_for_export(network, adapter))
 
 
-def save(source: object, path: PathLike, format: str | None = None) -> None:
+def save(
+    source: object,
+    path: PathLike,
+    format: str | None = None,
+    *,
+    mutant: StateLike | None = None,
+    unknown: Names = (),
+    encoding: bool = False,
+) -> None:
     """Write a network to a file.
 
     The text is that of `convert`. A reader finds the old file or the whole new one, never a part.
@@ -216,6 +227,12 @@ def save(source: object, path: PathLike, format: str | None = None) -> None:
         The file to write or replace; ``-`` is standard output.
     format
         An adapter's name. By default it follows from the path's suffix.
+    mutant
+        Species to hold for good, as for `load`.
+    unknown
+        Species whose rules to forget, as for `load`.
+    encoding
+        For a model with levels: take the nodes that encode them, and not the species.
 
     Raises
     ------
@@ -240,7 +257,8 @@ def save(source: object, path: PathLike, format: str | None = None) -> None:
         cause = f"{format!r} is no file format" if format else "the suffix names no format"
         raise InputError(f"{cause}; choose one of {', '.join(writers)}", os.fspath(path))
     writer = writers[format]
-    write_atomically(path, writer.write(_for_export(load(source), writer)))
+    network = load(source, mutant=mutant, unknown=unknown, encoding=encoding)
+    write_atomically(path, writer.write(_for_export(network, writer)))
 
 
 def _format_by_suffix(path: PathLike, writers: dict[str, Any]) -> str | None:

@@ -44,7 +44,7 @@ Endpoint = StateLike | Attractor
 AttractorFinder = Callable[[Network, str | Pattern], Attractor]
 
 
-class Start(NamedTuple):
+class GivenStart(NamedTuple):
     """The certain values of a start, and the probability that each other node is on, as text."""
 
     values: State
@@ -72,25 +72,29 @@ def attractor_meant(network: Network, given: Endpoint, find: AttractorFinder) ->
 
 def read_start(
     network: Network, given: Endpoint | None, find: AttractorFinder, is_one_state: bool = False
-) -> Start:
+) -> GivenStart:
     """A start in any of its forms, before mutations and inputs are imposed on it.
 
     With `is_one_state`, a ``*`` also picks a level within any range that is given.
     """
     if given is None or is_left_out(given):
-        return Start({}, {})
+        return GivenStart({}, {})
     if attractor := attractor_meant(network, given, find):
-        return Start(named(network, read_state(network, attractor.states[0], attractor.name)), {})
+        return GivenStart(
+            named(network, read_state(network, attractor.states[0], attractor.name)), {}
+        )
     assert not isinstance(given, Attractor)
     with role_in_errors("the initial state"):
         entries = entries_with_saved(network, saved_names_of(network), given)
         certain = [entry for entry in entries if not _is_probability(entry.value)]
         values = named(network, values_of(network, certain, is_one_state))
         if len(certain) == len(entries):
-            return Start(values, {})
+            return GivenStart(values, {})
         chances = _chances(network, entries, species_named_by(network, certain))
     # A * gave its value to the nodes that have a probability too.
-    return Start({node: value for node, value in values.items() if node not in chances}, chances)
+    return GivenStart(
+        {node: value for node, value in values.items() if node not in chances}, chances
+    )
 
 
 def _is_probability(value: object) -> bool:

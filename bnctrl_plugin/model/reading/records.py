@@ -94,7 +94,7 @@ class Record(NamedTuple):
 
 
 @dataclass
-class _Columns:
+class _ColumnUses:
     """The use of each heading of a sheet.
 
     Attributes
@@ -228,9 +228,9 @@ def _has_row_numbers(sheet: Sheet, heading: Any) -> bool:
     return heading == LABELS and all(str(cell).isdigit() for cell in sheet.column(heading))
 
 
-def _columns_of(sheet: Sheet, kind: TableKind, names: Collection[str]) -> _Columns:
+def _columns_of(sheet: Sheet, kind: TableKind, names: Collection[str]) -> _ColumnUses:
     """Decide what each heading is for. One that is left out of the answer is not used."""
-    columns = _Columns()
+    columns = _ColumnUses()
     # The column's own word goes before its synonyms, so that it is the one that is used.
     for heading in sorted(sheet.headings, key=lambda word: str(word).lower() not in kind.headings):
         column = kind.column_of(heading)
@@ -259,7 +259,7 @@ def _columns_of(sheet: Sheet, kind: TableKind, names: Collection[str]) -> _Colum
 
 
 def _find_gene_and_level(
-    sheet: Sheet, kind: TableKind, names: Collection[str], columns: _Columns
+    sheet: Sheet, kind: TableKind, names: Collection[str], columns: _ColumnUses
 ) -> None:
     """Fill in `gene` and `level`, if the sheet has a row for each gene."""
     free = [heading for heading in sheet.headings if heading not in columns.used()]
@@ -289,7 +289,7 @@ def _find_gene_and_level(
     columns.own.pop(columns.level, None)
 
 
-def _stand_in_key(sheet: Sheet, columns: _Columns) -> Any:
+def _stand_in_key(sheet: Sheet, columns: _ColumnUses) -> Any:
     """The heading that names the rows where none says so, or None if there is none."""
     used = columns.used()
     headings = _telling_headings(sheet)
@@ -307,7 +307,7 @@ def _stand_in_key(sheet: Sheet, columns: _Columns) -> Any:
 
 
 def _account_for_the_rest(
-    sheet: Sheet, kind: TableKind, names: Collection[str], columns: _Columns
+    sheet: Sheet, kind: TableKind, names: Collection[str], columns: _ColumnUses
 ) -> None:
     """Name the columns that are not used. Raises InputError if one may have been meant to be."""
     used = columns.used()
@@ -351,7 +351,7 @@ def _refuse_slip(heading: object, kind: TableKind) -> None:
 
 
 def _refuse_named_genes(
-    sheet: Sheet, heading: Any, kind: TableKind, names: Collection[str], columns: _Columns
+    sheet: Sheet, heading: Any, kind: TableKind, names: Collection[str], columns: _ColumnUses
 ) -> None:
     """Raise InputError if a cell of an unused column has genes or a direction of its own."""
     has_main = kind.main in columns.own.values()
@@ -376,7 +376,7 @@ def _items_in(cell: object) -> list[str]:
     return [item.strip(" !()") for item in re.split("[,;+&|]", text) if item.strip()]
 
 
-def _said_in(row: SheetRow, columns: _Columns) -> set[str]:
+def _said_in(row: SheetRow, columns: _ColumnUses) -> set[str]:
     """Each gene that the used cells of a row name: bare, and as a pair if it has a level."""
     items = [f"{gene}={row.cells[gene]}" for gene in columns.genes if gene in row.cells]
     for heading in (columns.key, *columns.used()):
@@ -389,7 +389,7 @@ def _said_in(row: SheetRow, columns: _Columns) -> set[str]:
 
 
 def _looks_like_a_gene(
-    sheet: Sheet, heading: Any, names: Collection[str], columns: _Columns
+    sheet: Sheet, heading: Any, names: Collection[str], columns: _ColumnUses
 ) -> bool:
     """Whether an unused column has levels, and stands among genes or is named much like one."""
     cells = _filled(sheet, heading, names)
@@ -404,7 +404,7 @@ def _looks_like_a_gene(
 
 
 def _cells_of(
-    row: SheetRow, source: str | None, kind: TableKind, names: Collection[str], columns: _Columns
+    row: SheetRow, source: str | None, kind: TableKind, names: Collection[str], columns: _ColumnUses
 ) -> dict[str, Any]:
     """The cells of a record. The levels in all their forms are the parts of its main cell."""
     cells = {}
@@ -426,7 +426,7 @@ def _cells_of(
 
 
 def _genes_with_levels(
-    row: SheetRow, names: Collection[str], columns: _Columns
+    row: SheetRow, names: Collection[str], columns: _ColumnUses
 ) -> Iterator[tuple[str, Any]]:
     """Each gene of a row with its level, from all columns but the main one."""
     for gene in columns.genes:
