@@ -170,7 +170,8 @@ class Study:
         """Inputs of one name are one input in all models, and so are rules of one outline."""
         holds = tuple(sorted(holds.items()))
         numbers = range(len(self.models))
-        names = sorted({name for number in numbers for name in self.open_inputs(number)})
+        open_inputs = [self.open_inputs(number) for number in numbers]
+        names = sorted(set().union(*open_inputs))
         verdicts = []
         rules = [[self.rules_of(number, x) for x in self.completions[number]] for number in numbers]
         for chosen in product(*(range(len(own)) for own in rules)):
@@ -179,10 +180,8 @@ class Study:
                 continue
             for levels in product(*(range(self.tops[name] + 1) for name in names)):
                 inputs = [
-                    tuple(
-                        pair for pair in zip(names, levels) if pair[0] in self.open_inputs(number)
-                    )
-                    for number in numbers
+                    tuple(pair for pair in zip(names, levels) if pair[0] in own)
+                    for own in open_inputs
                 ]
                 verdicts.append(
                     all(

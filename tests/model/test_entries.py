@@ -36,7 +36,8 @@ def read(text):
         '"gene" "value"\n"1" "KRAS" 1\n"2" "TP53" 0',
         "gene,status\nKRAS,OE\nTP53,knock-out\nBcl 2,WT",
         "KRAS,gain\nTP53,loss",
-        "KRAS=OE, TP53=KO",
+        "KRAS=OE, TP53=KO, Bcl 2=WT",
+        {"KRAS": "OE", "TP53": "KO", "Bcl 2": "WT"},
         "gene,KO,OE\nKRAS,FALSE,TRUE\nTP53,TRUE,FALSE\nBcl 2,FALSE,FALSE",
         "#gene\tknockout\toverexpression\nKRAS\t\tx\nTP53\tyes",
         "patient,KRAS,TP53\n17,1,0",
@@ -60,6 +61,12 @@ def test_tables_as_people_and_programs_write_them(text):
         ('gene,note,value\nKRAS,"G12D; p=0.01",1\nTP53,,0', "not used: note"),
         ("gene,mutated,note\nKRAS,1,G12D\nTP53,0,null", "not used: note"),
         ("KRAS,1,G12D\nTP53,0", "not used: number 3"),
+        ("KRAS,,TP53\n1,1,0", "not used: number 2"),
+        ('"KRAS" "Bcl 2" "TP53"\n"1" 1  0', "no value for Bcl 2"),
+        (' KRAS "Bcl 2" TP53\n0 1  0', "no value for Bcl 2"),
+        ("gene,methylated\nKRAS,1\nTP53,0", "'methylated' was read as levels"),
+        ("BRFA,KRAS,TP53\nhigh,1,0", "not used: BRFA"),
+        ("gene,mutated\nKRAS,1\nTP53,0", "'mutated' was read as levels"),
         ("hit,how\nKRAS,1\nTP53,0", "line 1 (hit, how) was read as a header"),
         ('"","KRAS","TP53","Bcl 2"\n"first",1,0,NA', "no value for Bcl 2"),
         (",0\nKRAS,1\nBcl 2,\nTP53,0", "no value for Bcl 2"),
@@ -83,6 +90,14 @@ def test_what_is_skipped_is_named(text, notice):
         ("KRAS,G12D", "the value of KRAS must be 0 or 1, not 'G12D'"),
         ("KRAS\nTP53,0", "line 1: mutant: expected a name and a value"),
         ("node,value\nKRAS,\nTP53,0", "line 2: mutant: expected a name and a value"),
+        ("KRAS OE and TP53 KO", "several columns have values"),
+        ("TP53 not deleted", "expected a name and a value"),
+        ("KRAS   TP53\n       0", "line 2: .*write NA for an empty one"),
+        ("KRAS\tTP53\n1\t0\t", "line 2: .*a cell too many"),
+        ("gene,homdel\nTP53,1", "could give levels, or only mark some rows"),
+        (pd.Series({"TP53": True}, name="mutated"), "could give levels, or only mark some rows"),
+        (",KRSA,1\n,TP53,0", "line 1: mutant: unknown node 'KRSA'"),
+        ({"KRAS": None, "TP53": float("nan")}, "the value of KRAS must be 0 or 1, not None"),
         ("KRSA,1\nTP53,0", "line 1: mutant: unknown node 'KRSA'"),
         ("node,value\nKRSA,OE\nTP53,0", "line 2: mutant: unknown node 'KRSA'"),
         ("value,level\nTP53,0", "line 1: mutant: the value of value"),
@@ -117,6 +132,7 @@ def test_a_row_that_cannot_be_read_is_refused_by_its_line(text, message):
         '"deleted"\n"KRAS" TRUE\n"TP53" FALSE',
         '"","KO"\n"KRAS",TRUE\n"TP53",NA',
         "gene,knockout\nKRAS,0",
+        pd.Series({"KRAS": True, "TP53": False}, name="KO"),
     ],
 )
 def test_a_flag_under_knockout_holds_the_gene_off(text):
@@ -126,6 +142,7 @@ def test_a_flag_under_knockout_holds_the_gene_off(text):
 def test_a_direction_is_the_lowest_or_the_top_level():
     network = bnctrl.load("a:2 <- b\nb:3 <- a\n").mutant("a=KO, b=OE")
     assert list(network.mutations.values()) == [0, 0, 1, 1, 1]
+    assert network.mutant("a=off") == network
 
 
 @pytest.mark.parametrize("name", ["NA", "None", "loss", "WT"])
@@ -148,6 +165,14 @@ def test_a_number_that_could_have_thousands_is_refused(cost):
 def test_among_decimal_points_a_point_marks_decimals():
     costs = bnctrl.select(RULES, costs="node;cost\nKRAS;1.200\nTP53;0.5").question["costs"]
     assert costs == {"KRAS": "6/5", "TP53": "1/2"}
+
+
+def test_a_node_may_be_called_sep():
+    assert bnctrl.load({"a": "SEP"}).mutant("SEP=1").mutations == {"SEP": 1}
+
+
+def test_a_star_leaves_a_range_of_all_levels_open():
+    assert bnctrl.attractors({"a": "a", "b": "b"}, initial="a=0..1, *=0").start == {"b": 0}
 
 
 def test_lists_of_names():

@@ -41,6 +41,7 @@ def notices(table, **defaults):
     [
         'scenario,mutant\np1,"relay=1,left=0"\np2,backup=1\np3,\n',
         "Patient;Genotype\np1;relay OE + left KO\np2;backup=OE\np3;WT\n",
+        'scenario\tnote\tmutant\np1\tsee # a\trelay OE left KO\np2\t"a #b\nc"\tbackup=1\np3\n',
         "scenario,relay,left,backup\np1,1,0,\np2,,,1\np3\n",
         "line\trelay\tleft\tbackup\np1\tOE\tKO\tWT\np2\t-\t-\tgain\np3\tnone\tNA\t#N/A\n",
         '"","relay","left","backup"\n"p1",1,0,NA\n"p2",NA,NA,1\n"p3",NA,NA,NA\n',
@@ -54,6 +55,11 @@ def notices(table, **defaults):
         "scenario,knockouts,overexpressions\np1,left,relay\np2,,backup\np3,none,\n",
         "Hugo_Symbol,p1,p2,p3\nrelay,1,NA,NA\nleft,0,NA,NA\nbackup,NA,1,NA\n",
         "| scenario | mutant |\n|--|:---|\n| p1 | relay=1, left=0 |\n| p2 | backup=1 |\n| p3 | |\n",
+        '"patient" "relay" "left" "backup"\n"p1" 1 0 \n"p2"   1\n"p3"   \n',
+        '"p1" "p2" "p3"\n"relay" 1 NA NA\n"left" 0 NA NA\n"backup" NA 1 NA\n',
+        "patient\trelay\tleft\tbackup\n1\tp1\t1\t0\tNA\n2\tp2\tNA\tNA\t1\n3\tp3\tNA\tNA\tNA\n",
+        "patient,genotype\np1,relay OE and left KO\np2,backup OE\np3,\n",
+        WIDE.to_csv(sep=" "),
         WIDE,
         WIDE.T,
         WIDE.astype("Int64"),
@@ -99,6 +105,16 @@ def test_every_form_gives_the_same_drugs(table):
         ("scenario,target,driver\np1,death,relay\n", "'driver' would not be used"),
         ("scenario,mutant,also\np1,relay=1,relay=0\n", "'also' would not be used"),
         ("scenario,mutant,also\np1,relay=1,left KO\n", "'also' would not be used"),
+        ("patient,relay,left\np1,1,0,0\n", "line 2.*under no heading"),
+        ("patient,relay,left\n1,1,0,0\n", "line 2.*under no heading"),
+        ("patient  relay  left\np1              0\n", "line 2.*write NA for an empty one"),
+        ("patient,gene,mutation\np1,left,TRUE\n", "could give levels, or only mark some rows"),
+        ("patient,genotype\np1,relay OE | left lost\n", r"line 2 \(p1\)"),
+        ("gene,tumour,normal\nrelay,OE,0\nleft,0,l\n", r"line 3 \(normal\).*not 'l'"),
+        ("driver,left\nrelay,0\n", "'driver' would not be used"),
+        ("relya,left\n2,0\n", "no node of the model: relya"),
+        ('scenario,left,also\np1,0,"relay=1, rihgt=0"\n', "'also' would not be used"),
+        ("gene,p1,evidence\nrelay,1,2\n", "none gives their levels"),
         ("scenario,relay,type\np1,1,KO\n", "'type' would not be used"),
         ("scenario,target,Relay\np1,death,1\n", "no node of the model: Relay; did you mean"),
         ("scenario,target,relay_KO\np1,death,TRUE\n", "no node of the model: relay_KO"),
@@ -128,6 +144,7 @@ def test_what_could_change_a_patient_is_used_or_refused(table, message):
         ("drug,target\nd1,left\n", "none gives their levels"),
         ("drug,effect\nd1,inhibits\n", "is a level, but no column 'target'"),
         ("drug,holds,target\nd1,left=0,right\n", "'target' would not be used"),
+        ("drug,inhibits,unit price\nd1,left,5\n", "did you mean 'cost'"),
         ("drug,left\nd1,NA\n", "no holds"),
     ],
 )
@@ -140,6 +157,15 @@ def test_a_column_that_only_remarks_is_named():
     table = "scenario,relay,age,observed,sex note\np1,1,54,death=0,1\n"
     assert "not used: age, observed, sex note" in notices(table)
     assert mutants(table) == {"p1": {"relay": 1}}
+
+
+def test_what_may_not_be_meant_is_named():
+    assert "a line of empty cells is no row" in notices("relay,left\n1,0\n,\n")
+    assert "death is mutated in a row whose target names it" in notices("scenario,death\na,0\n")
+
+
+def test_a_heading_may_have_a_unit():
+    assert read_menu(CELL, "drug,inhibits,Cost (EUR)\nd1,left,5\n").costs == {"d1": 5}
 
 
 def test_a_missing_cost_among_prices_is_named():

@@ -24,7 +24,7 @@ all the *needed* ones push up, and so does one of the *alternatives*, if there a
 regulator k of node X, counted from 0, the parameters are:
 
 ``X?and<k>``
-    It is needed, and no alternative.
+    It is one of the needed regulators, and not of the alternatives.
 ``X?not<k>``
     It inhibits. Only for a regulator without a sign.
 ``X?with<k>``
@@ -80,7 +80,7 @@ class Parametrised:
     """A network whose own nodes are followed by its parameters.
 
     Values of the parameters are a completion if they meet all `conditions`, no two of which share
-    a parameter. The nodes `sampled` do not take all of their completions.
+    a parameter. The nodes `sampled` may not take all of their completions.
     """
 
     network: Network

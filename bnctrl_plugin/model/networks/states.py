@@ -8,7 +8,8 @@ A state is read in two steps. `entries_of` gives names with values, from any of 
 
 `values_of` then looks up the names and the levels. An entry may be ``a=1``; a range, as in
 ``X>=1``, ``X<=1`` or ``X=1..2``; ``a=KO`` or ``a=OE`` for the lowest or the highest level; or
-``*=0`` for all that are not named.
+``*=0`` for all that are not named. ``*=1`` sets all their nodes, and so is the top level. A range
+gives values only to the nodes that its levels share, and leaves the others open.
 
 Single nodes of a graded species may be named too. If they do not make up whole levels, the question
 is about the Boolean encoding, and AboutEncoding tells the verb to begin again as that.
@@ -76,7 +77,7 @@ def name_test(network: Nodes) -> IsName:
 
 
 def usable_names(network: Nodes) -> set[str]:
-    """All that `is_known` accepts, as a set. That includes X for the nodes X_b1 and X_b2."""
+    """All that `is_known` accepts, as a set. That includes X where a Boolean model has X_b2."""
     names = known_names(network)
     return names | {name.removesuffix("_b2") for name in names}
 
@@ -118,7 +119,7 @@ def read_species(network: Nodes, given: Names, role: str) -> list[str]:
 
 
 def require_whole_species(network: Nodes, nodes: Collection[int]) -> None:
-    """Raise AboutEncoding unless each species among these nodes has all its free nodes there."""
+    """Raise AboutEncoding unless these nodes have all the unmutated ones of their species."""
     if not graded(network):
         return
     names = set(names_at(network, nodes))
@@ -160,7 +161,10 @@ def _has_a_digit_for_each_species(network: Nodes, given: object) -> bool:
 
 
 def _is_meant_as_bits(network: Nodes, given: object) -> bool:
-    """Whether it is a list or a string of bits, or else one line that can be nothing better."""
+    """Whether it is a list or a string of bits, or a single line that is no pairs and no row.
+
+    Such a line is most likely a slip, and the reader of bits has the message that lists all forms.
+    """
     if not isinstance(given, str):
         return not hasattr(given, "items")
     if "=" in given or (isinstance(given, FileText) and not given):
@@ -215,7 +219,7 @@ def values_of(
     """
     values: dict[int, int] = {}
     rest: set[int] = set()
-    # The nodes that are named one by one, and those of the graded species that are named whole.
+    # The nodes that are named one by one, and those of the species that may be named with a range.
     single_nodes: set[int] = set()
     whole_nodes: set[int] = set()
     has_levels = bool(graded(network))
@@ -232,7 +236,9 @@ def values_of(
                     raise InputError(_contradiction(network, entry.name))
         except InputError as error:
             raise entry.error(error.cause) from None
-        if has_levels:
+        if not bits:  # Its range has all levels, as a=0..1 has.
+            whole_nodes.update(_subject(network, entry.name)[0])
+        elif has_levels:
             nodes, _ = _subject(network, entry.name)
             if len(nodes) == 1:
                 single_nodes.update(bits)
@@ -308,8 +314,9 @@ def _level(value: object, name: str, top: int) -> int:
     "on" names no level of a graded species, as it could be any above 0.
     """
     if isinstance(value, str) and not value.isdigit():
-        if top == 1 and value.lower() in WORDS_FOR_BITS:
-            return WORDS_FOR_BITS[value.lower()]
+        bit = WORDS_FOR_BITS.get(value.lower())
+        if bit == 0 or (bit == 1 and top == 1):
+            return bit
         if direction := direction_of(value):
             return 0 if direction is Direction.KNOCK_OUT else top
     try:

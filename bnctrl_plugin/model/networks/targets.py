@@ -5,9 +5,10 @@ A target has one or more parts, all of which must hold. Each part is of one of t
 *Values* are anything that gives a state: ``a=1, b=0``, a bit string, a table, a saved name.
 
 A *condition* is a formula such as ``a & !(b | CI=2)``, with the operators of any rule. Its atoms
-are a name, which means "at least level 1"; a name with ``=``, ``!=``, ``<=`` or ``>=`` and a level;
-and a saved name, which means all of its values. Outside of brackets, a comma, a semicolon or a line
-break is an "and" that binds more loosely than any operator.
+are a name, which means "at least level 1"; a name with ``=``, ``!=``, ``<=`` or ``>=`` and a level,
+or with ``=`` and a range such as ``1..2``; and a saved name, which means all of its values. A line
+break, or a comma or a semicolon outside of brackets, is an "and" that binds more loosely than any
+operator.
 
 The parser of rules knows neither levels nor names such as ``IL-2`` or ``Bcl 2``. So each atom is
 swapped for a placeholder before the parser sees it, and for its own formula afterwards.
@@ -65,9 +66,11 @@ def read_target(network: Network, given: StateLike) -> Target:
     with role_in_errors("the target"):
         literals = [circuit.include(_Condition(network, text).rule()) for text in conditions]
     literals.append(_has_values(network, circuit, values))
+    # The rule is to read each graded species as a level, as the network's own rules do.
     rule = VanHam(graded(network)).normalised(circuit.finish(circuit.all_of(literals)))
     if not rule.inputs:
         raise InputError("the target names no node")
+    # One that is too intricate to decide here passes, and a search then finds it out of reach.
     if can_be_true(cast(Expression, rule)) is False:
         raise InputError("the target contradicts itself: no state satisfies it")
     return Target(rule, _text_of(network, conditions, values))
@@ -80,6 +83,7 @@ def _split(network: Network, given: StateLike) -> tuple[list[str], Pattern]:
     conditions = []
     values = []
     for part in parts_of(given):
+        # ``naive, sig=1`` is a state that is changed, and ``naive, a | b`` a condition.
         _, beside_saved_names = split_names(network, saved, part)
         if any(_is_condition(network, rest) for rest in beside_saved_names):
             conditions.append(_with_saved_values(network, saved, part))
@@ -111,6 +115,7 @@ def _are_pairs(network: Network, line: str) -> bool:
 
 def _with_saved_values(network: Network, saved: set[str], text: str) -> str:
     """A condition with each saved name written out, as in ``(mem=0 & out=0)``."""
+    # In a condition, a number is a level or a constant.
     present = [name for name in saved if name in text and not name.isdigit()]
     if not present:
         return text
@@ -142,7 +147,7 @@ def _text_of(network: Network, conditions: list[str], values: Pattern) -> str:
 
 
 def _needs_brackets(network: Network, line: str) -> bool:
-    """A comma binds more loosely than "or", which a reader may not expect."""
+    """Whether a part would be misread beside a comma that joins it to the next, as ``a | b`` is."""
     is_one_condition = "," not in line and ";" not in line
     is_pair = is_known(network, line.rpartition("=")[0])  # The name itself may have a bar.
     return is_one_condition and "|" in line and not is_pair

@@ -33,6 +33,7 @@ _KIND = TableKind(
     main="holds",
     gene_headings=(*GENE_HEADINGS, "target", "drug target"),
     are_pairs_unquoted=True,
+    amounts=("cost",),
 )
 
 

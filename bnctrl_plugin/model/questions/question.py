@@ -8,7 +8,8 @@ phrase. All else follows from that:
 - `to_json` saves it, and `restore` reads it back, for a result's text and for `verify`.
 - `setting` and `terms` say it, in every sentence, refusal and claim that depends on it.
 
-So no condition can change an answer without being saved and stated with it.
+So no condition can change an answer without being saved and stated with it. One without a phrase,
+such as the update mode or the target, is named by each claim itself.
 
 Names are read against one of three networks. `network` is the model. `joint` has the species of all
 the scenarios' models. `choices` has what a search picks among: those species, or a menu's actions.
@@ -43,7 +44,8 @@ _SEARCHES = (Verb.SELECT, Verb.PIN, Verb.INTERVENE, Verb.REPROGRAM, Verb.LINK)
 _TAKE_UNKNOWN_RULES = (Verb.INFO, Verb.ATTRACTORS, Verb.INTERVENE)
 # What a saved question has beside its conditions. These are in its network.
 _OF_THE_NETWORK = ("mutant", "encoding", "unknown")
-# Saved, as true, only where a scenario mutates a species to a range: see `ranges_overrule`.
+# Saved, as true, only where a scenario mutates a species to a range. In a result that lacks it, no
+# hold acts on such a species: see `Scenario.ranges_overrule`.
 _HOLDS_ACT_IN_RANGES = "holds_act_in_ranges"
 
 
@@ -131,6 +133,7 @@ class Question(Scenario):
         lambda asked: f"with up to {count(asked.max_size or 0, asked.unit)}",
         narrows=True,
     )
+    # How far a list of interventions goes: `max_size`, or its default. None if there is no list.
     listed_up_to: int | None = condition(
         None, (Verb.INTERVENE,), conditions.number_reader("max_size"), None, narrows=True
     )
@@ -229,7 +232,7 @@ class Question(Scenario):
 
     @property
     def has_several(self) -> bool:
-        """Whether its scenarios go by their titles."""
+        """Whether it has a table or further mutations, so that an answer names each scenario."""
         return bool(self.scenarios or self.despite)
 
     @cached_property
@@ -304,8 +307,8 @@ class Question(Scenario):
         """The nodes that no answer may hold at another value: the mutated ones, and given inputs.
 
         With scenarios or a menu there are none. A drug, or a hold for several scenarios, may well
-        meet such a node, and `effect_of` then says which wins. To `link`, inputs only say which
-        attractors count, and it may control them.
+        meet such a node, and `Scenario.effect_of` lets a mutation win. To `link`, inputs only say
+        which attractors count, and it may control them.
         """
         if self.scenarios or self.actions:
             return {}
@@ -353,6 +356,7 @@ class Question(Scenario):
         nodes = nodes_of(self.joint, species)
         top = len(nodes)
         levels = range(top + 1) if len(self.values) > 1 else [top if 1 in self.values else 0]
+        # A mutated Boolean species has no range left. It is `settled`, and refused as that.
         low, high = range_of(nodes, self.joint.mutations if top > 1 else {})
         return [level for level in levels if low <= level <= high]
 
@@ -403,6 +407,7 @@ class Question(Scenario):
         """The phrase of each condition that restricts anything, apart from the keys `unsaid`.
 
         Those that only narrow or price the choice among answers are said only with `of_choice`.
+        Those of the network, such as its mutant, are always said.
         """
         said = []
         if self.joint.encoding:

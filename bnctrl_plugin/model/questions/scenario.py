@@ -149,12 +149,15 @@ class Scenario:
 
     @cached_property
     def conditioned(self) -> Network:
-        """The network to solve or to run: normalised, with the given inputs as constants."""
+        """The network to solve or to run, with the given inputs as constants.
+
+        It is `normalised`, so that patterns which stand for no level change no answer.
+        """
         network = normalised(self.network)
         if not self.inputs:
             return network
         constants = {name: constant(value) for name, value in self.inputs.items()}
-        # An input's own rates may be 0, and it would then never return from a hold.
+        # With rates of its own, which may be 0, an input might never return from a hold.
         kinetics = kinetics_of(network)
         rates = {name: own for name, own in kinetics.rates.items() if name not in constants}
         rules = {**network.rules, **constants}
@@ -179,7 +182,10 @@ class Scenario:
         return free_nodes(self.network, names)
 
     def within(self, part: Network) -> Scenario:
-        """The scenario on a part of `conditioned`, in which the inputs are constants already."""
+        """The scenario on a part of `conditioned`, in which the inputs are constants already.
+
+        It is for judging holds, and so has no probabilities and no number of a model.
+        """
         return Scenario(
             part,
             start=self.first_values,
@@ -193,8 +199,8 @@ class Scenario:
     def with_mutation(self, text: str, values: State) -> Scenario:
         """The scenario with a further mutation, which `text` names and which sets `values`.
 
-        It wins over an earlier mutation, and over a given input. It cannot widen a range, as the
-        rule of a mutated node is gone.
+        It wins over an earlier mutation, and over a given input. It is refused if it would widen a
+        range, as the rule of a mutated node is gone, or leave an input's nodes with no level.
         """
         network = self.network
         species = species_in(network, values)
@@ -208,6 +214,7 @@ class Scenario:
             inputs,
             self.start,
             self.target,
+            self.chances,
             name=self.name,
             mutation=text,
             mutated=self.mutated.union(species),
@@ -252,7 +259,7 @@ class Scenario:
 
     @property
     def first_values(self) -> State:
-        """The start, with the given inputs and the mutations imposed on it. Empty without one.
+        """The start, with the given inputs and the mutations imposed on it. Empty without `start`.
 
         As the nodes of a species mean "at least", a level outside a range goes to its nearer end.
         """
@@ -268,8 +275,8 @@ class Scenario:
         """Those of these holds that act here.
 
         A hold does nothing if the network lacks its species, or if it contradicts the mutation of
-        that species in any node. One that only repeats a row's own mutation is left out too, so
-        that it is not said to act.
+        that species in any node. One on a species that the row fixes at one level is left out even
+        if it agrees, so that a study's table does not say that it acts there.
         """
         network = self.network
         own = {node: value for node, value in holds.items() if node in network.rules}
@@ -340,7 +347,7 @@ class Scenario:
         A plan may be run on another model than its own, so the inputs need not be inputs here.
         """
         mutations = read_mutations(model, row["mutant"], "mutant")
-        network = model.mutant(levels_of(model, mutations))
+        network = model.mutant(levels_of(model, mutations))  # Bare nodes would mean the encoding.
         inputs = named(network, read_pattern(network, row["inputs"], "inputs"))
         overruled = species_in(network, opposed(inputs, network.mutations))
         free_inputs = {

@@ -16,11 +16,12 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ...advice import option
-from ...errors import InputError, notify
+from ...errors import InputError, listing, notify
 from ..networks.forgetting import with_unknown_rules
 from ..networks.formats import convert, load
 from ..networks.levels import levels_of
@@ -115,7 +116,7 @@ def read_scenarios(
     """The table that a user gives, or several of them. Raises InputError, which names the row.
 
     `defaults` has the arguments of the call, by the columns that they fill. `unknown` and
-    `encoding` go for every model.
+    `encoding` go for every model, though one that a result saved keeps its own `encoding`.
     """
     models = _Models(network, encoding)
     sheets = [read_sheet(part, _KIND, usable_names(network)) for part in parts_of(given)]
@@ -144,6 +145,7 @@ def read_scenarios(
         with record.named_in_errors():
             rows.append(reader.scenario_of(record, number))
     note_overruled_starts(rows)
+    _note_mutated_targets(rows)
     return ScenarioTable(tuple(rows), tuple(found))
 
 
@@ -172,11 +174,11 @@ def _merged(records: Sequence[Record]) -> Record:
 
 def _without_nothing(record: Record, names: set[str]) -> Record:
     """The record without a model or a target of "none", which then take their defaults."""
-    cells = {
-        column: cell
-        for column, cell in record.cells.items()
-        if column not in ("model", "target") or not is_nothing(cell, names.__contains__)
-    }
+    cells = dict(record.cells)
+    if is_nothing(cells.get("model")):
+        del cells["model"]
+    if is_nothing(cells.get("target"), names.__contains__):
+        del cells["target"]
     return record._replace(cells=cells)
 
 
@@ -191,6 +193,16 @@ def _note_unused_defaults(records: Sequence[Record], defaults: Mapping[str, Any]
         elif any(isinstance(cell, Several) for cell in own_cells):
             # With a column or a row for each gene, one could expect the two to add up.
             notify(f"{argument}: used only for the scenarios that have no mutation of their own")
+
+
+def _note_mutated_targets(rows: Sequence[Scenario]) -> None:
+    """A column that a read-out heads is taken for mutations, but may hold what was observed."""
+    mutated: dict[str, None] = {}
+    for row in rows:
+        in_target = species_in(row.network, row.goal.inputs)
+        mutated.update(dict.fromkeys(name for name in in_target if name in row.mutated))
+    if mutated:
+        notify(f"scenarios: {listing(mutated)} is mutated in a row whose target names it")
 
 
 class _RowReader:
@@ -209,6 +221,7 @@ class _RowReader:
         model = self._models[number]
         mutations = self.mutations_of(record, number)
         mutant = model.mutant(levels_of(model, mutations))
+        # The row's own mutation wins over an input of the call's, where a contradiction is no slip.
         has_only_own_mutant = "mutant" in record.cells and "inputs" not in record.cells
         inputs = read_inputs(mutant, self._values(record, "inputs", model), has_only_own_mutant)
         scenario = Scenario(
@@ -254,7 +267,8 @@ class _RowReader:
 def _refuse_mutation_as_name(model: Network, name: str) -> None:
     """For a row that has only its name: raise InputError if that was likely meant as its mutant."""
     gene, equals, _ = str(levels_in(name)).partition("=")
-    if name in model.saved_mutants or (equals and is_known(model, gene.strip(" <>"))):
+    gene = gene.strip(" <>")  # As in X<=1.
+    if name in model.saved_mutants or (equals and is_known(model, gene)):
         raise InputError(
             "only its name would be used, and not as a mutant; repeat it under 'mutant', "
             "or write 'none' there"
@@ -275,11 +289,9 @@ class _Models:
             if _KIND.column_of(heading) != "model":
                 continue
             for cell in sheet.column(heading):
-                try:
-                    if not is_missing(cell) and not is_nothing(cell):
+                if not is_missing(cell) and not is_nothing(cell):
+                    with suppress(InputError):
                         self.number_of(cell, sheet.source)
-                except InputError:
-                    return
 
     def number_of(self, cell: Any, table_file: str | None) -> int:
         """The number of the model in a cell, which is read if it is new. No cell gives 0."""
@@ -341,7 +353,10 @@ def _with_unknown_rules(models: Sequence[Network], unknown: Names) -> list[Netwo
 
 
 def restored_table(network: Network, saved: Any, ranges_overrule: bool) -> ScenarioTable:
-    """The table that `to_json` saved. It may have been edited, so anything else is refused."""
+    """The table that `to_json` saved. It may have been edited, so anything else is refused.
+
+    `ranges_overrule` is that of `Scenario`: whether the result has an earlier meaning of ranges.
+    """
     if not isinstance(saved, list) or not saved or not all(map(is_saved_row, saved)):
         raise InputError("scenarios: these are not the rows that a result saves")
     if len({row["scenario"] for row in saved}) < len(saved):
@@ -351,7 +366,7 @@ def restored_table(network: Network, saved: Any, ranges_overrule: bool) -> Scena
     for row in saved:
         number = models.number_of(row.get("model"), None)
         scenario = Scenario.from_row(models.found[number], row, number, ranges_overrule)
-        # This refuses inputs that are none, or that the mutant contradicts.
+        # This refuses a node that is no input, or a value that the mutant contradicts.
         rows.append(replace(scenario, inputs=read_inputs(scenario.network, row["inputs"])))
     return ScenarioTable(tuple(rows), tuple(models.found))
 

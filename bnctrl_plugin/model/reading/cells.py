@@ -22,7 +22,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable
 
-from ...errors import InputError
+from ...errors import InputError, notify
 from ..kinds import Word
 from .numbers import NUMBER
 
@@ -35,6 +35,14 @@ _MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null")
 _NOTHING = ("-", "none", "wt", "wild type", "wild-type", "wild_type", "wildtype", "any")
 _RANGE = re.compile(r"\d+\s*\.\.\s*\d+")
 _FLAGS = {"true": True, "yes": True, "y": True, "x": True, "false": False, "no": False, "n": False}
+
+# Under a heading like these, 1 could be the level, or could mark a gene as switched off.
+_HINTS_AT_A_LOSS = re.compile(
+    r"knock|\b(k[od]|lof|off|down)\b|del(et|\b)|los[st]|inhibit|silenc|inactiv|block|absent|remov"
+    "|null|trunc|crispr|rnai"
+)
+# Under these, TRUE says that a gene is changed, but not how.
+_HINTS_AT_A_CHANGE = re.compile("muta|alter|perturb|held|hold|fix|target")
 
 
 class Direction(Word):
@@ -107,23 +115,62 @@ def is_flagged(cell: object, heading: str) -> bool:
     return _FLAGS.get(text, text.startswith("1"))
 
 
+def may_head_flags(heading: object) -> bool:
+    """Whether a heading suggests that its cells mark some genes, and do not give their levels."""
+    word = heading_word(heading)
+    return bool(
+        direction_of(word) or _HINTS_AT_A_LOSS.search(word) or _HINTS_AT_A_CHANGE.search(word)
+    )
+
+
+def check_heading_of_levels(heading: str, cells: Iterable[object]) -> None:
+    """For a column that is to be read as levels: make sure that its 0 and 1 are no flags.
+
+    Raises InputError if the heading suggests that they are. An unknown heading gets a notice.
+    """
+    word = heading_word(heading)
+    texts = {str(cell).lower() for cell in cells if not is_missing(cell)}
+    may_mark_a_loss = _HINTS_AT_A_LOSS.search(word) and not texts.isdisjoint(("1", "1.0", "true"))
+    may_mark_a_change = _HINTS_AT_A_CHANGE.search(word) and not texts.isdisjoint(("true", "false"))
+    if may_mark_a_loss or may_mark_a_change:
+        raise InputError(
+            f"the column {heading!r} could give levels, or only mark some rows; "
+            "head it 'value' for levels, or else 'knockout' or 'overexpression'"
+        )
+    # R and pandas head a bare vector with x and 0.
+    is_known = word in (*LEVEL_HEADINGS, *OTHER_LEVEL_HEADINGS, "x", "0", "") or direction_of(word)
+    if not is_known and all(map(is_flag, texts)):
+        notify(f"the column {heading!r} was read as levels, where 0 is off and 1 is on")
+
+
 def heading_word(heading: object) -> str:
-    """A heading as it is compared: in lower case, in the singular, and with plain spaces.
+    """A heading as it is compared: in lower case, singular, with plain spaces, without a unit.
 
     R turns the spaces of a heading into points.
 
     Examples
     --------
-    >>> heading_word("Cell.Lines"), heading_word("cell_line"), heading_word("status")
-    ('cell line', 'cell line', 'status')
+    >>> heading_word("Cell.Lines"), heading_word("Cost (EUR)"), heading_word("status")
+    ('cell line', 'cost', 'status')
     """
-    word = re.sub(r"[-_.\s]+", " ", str(heading).lower()).strip("# ")
+    without_unit = re.sub(r"(?<=\w) *[(\[][^()]*[)\]]$", "", str(heading))
+    word = re.sub(r"[-_.\s]+", " ", without_unit.lower()).strip("# ")
     return word if word in ("species", "status") else word.removesuffix("s")
 
 
 # The headings, as `heading_word` gives them, of a column of genes and of one of their levels.
 GENE_HEADINGS = ("node", "species", "gene", "protein", "variable", "component", "hugo symbol")
 LEVEL_HEADINGS = ("value", "level", "state")
+OTHER_LEVEL_HEADINGS = (
+    "status",
+    "effect",
+    "mode",
+    "type",
+    "direction",
+    "change",
+    "alteration",
+    "perturbation",
+)
 # Those of a column that tells patients or experiments apart.
 SUBJECT_HEADINGS = (
     *("patient", "sample", "cell line", "experiment", "condition", "tumour", "tumor"),

@@ -27,10 +27,11 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import islice, pairwise, permutations
+from math import isnan
 from typing import Any
 
 from ...errors import InputError, listing, notify
-from .cells import LEVEL_HEADINGS, IsName, is_missing, is_nothing, is_value
+from .cells import LEVEL_HEADINGS, IsName, is_missing, is_nothing, is_value, may_head_flags
 from .given import Entry, FileText, is_frame, parts_of
 from .tables import MOST_TITLE_LINES, Line, filled_lines, read_table
 from .value_tables import (
@@ -55,12 +56,15 @@ def value_entries(
     """
     entries = []
     for part in parts_of(given):
+        is_series = hasattr(part, "to_frame") and hasattr(part, "items")
+        if is_series and may_head_flags(part.name):  # Its name is the heading of its cells.
+            part = part.to_frame()
         if is_frame(part):
             entries += _filled(table_entries(frame_lines(part), is_name, headings), headings)
-        elif isinstance(part, Mapping):
-            entries += _mapped(part, headings)
-        elif hasattr(part, "items"):  # A Series, in which any missing cell is one of a table.
+        elif is_series:
             entries += _filled([Entry(name, value) for name, value in part.items()], headings)
+        elif hasattr(part, "items"):
+            entries += _mapped(part, headings)
         elif not isinstance(part, str):
             raise InputError(f"expected name=value pairs, not {part!r}")
         elif "=" in part and not is_table(part, is_name):
@@ -70,27 +74,35 @@ def value_entries(
                 part, lambda text: table_entries(table_lines(text, headings), is_name, headings)
             )
             entries += _filled(read, headings)
-    return entries
+    if tuple(headings) != LEVEL_HEADINGS:
+        return entries
+    return [entry for entry in entries if not is_nothing(entry.value)]
 
 
 def _mapped(mapping: Mapping[Any, Any], headings: Sequence[str]) -> list[Entry]:
-    """NaN comes from an empty cell. None stays, to be refused, as it may mean "oscillates"."""
+    """NaN comes from a table's empty cell, and is left out.
+
+    None stays, and is refused later: a phenotype has it for a node that oscillates.
+    """
     entries = [Entry(name, value) for name, value in mapping.items()]
-    if any(isinstance(entry.value, float) and is_missing(entry.value) for entry in entries):
-        return _filled(entries, headings)
-    return entries
+    empty = [entry for entry in entries if isinstance(entry.value, float) and isnan(entry.value)]
+    if not empty:
+        return entries
+    _note_missing(empty, headings)
+    names = {entry.name for entry in empty}
+    return [entry for entry in entries if entry.name not in names]
+
+
+def _note_missing(entries: list[Entry], headings: Sequence[str]) -> None:
+    if entries:
+        names = listing((str(entry.name) for entry in entries), 5)
+        notify(f"the table gives no {headings[0]} for {names}")
 
 
 def _filled(entries: list[Entry], headings: Sequence[str]) -> list[Entry]:
-    """The entries of a table, without those that give no value."""
-    if missing := [str(entry.name) for entry in entries if is_missing(entry.value)]:
-        notify(f"the table gives no {headings[0]} for {listing(missing, 5)}")
-    are_levels = headings == LEVEL_HEADINGS
-    return [
-        entry
-        for entry in entries
-        if not is_missing(entry.value) and not (are_levels and is_nothing(entry.value))
-    ]
+    """The entries of a table, without those whose cell is missing."""
+    _note_missing([entry for entry in entries if is_missing(entry.value)], headings)
+    return [entry for entry in entries if not is_missing(entry.value)]
 
 
 def is_table(text: str, is_name: IsName) -> bool:
@@ -163,7 +175,7 @@ def _pair_entries(text: str) -> list[Entry]:
 def name_entries(given: Any, known: Callable[[], set[str]]) -> list[Entry]:
     """Each name that is given, in order. Raises InputError.
 
-    `known` gives all names. That takes time in a large network, so it is called only for text.
+    `known` gives all names. That takes time in a large network, so a list does without it.
     """
     entries = []
     for part in parts_of(given):
@@ -197,7 +209,7 @@ def _names_in(text: str, known: set[str]) -> list[Entry]:
     note_skipped(title, header)
     for row in rows:
         row.require([column], len(header.cells), "a name")
-        # A value could say which rows count, as in the table of a result.
+        # A value could say which rows count, as the 0 and 1 do in the CSV of `select`.
         headed = (cell for place, cell in enumerate(row.cells) if header.cells[place])
         if any(is_value(cell) and cell != row.cells[column] for cell in headed):
             raise row.error("expected only names, but this row also has a value")

@@ -18,6 +18,8 @@ a scenario's mutant or an action's holds, may stand in any of these forms, which
 Every column is accounted for. It is used; or it is named in a notice; or, if it could have been
 meant to change a record, the table is refused. So no row is taken for the wild type because its
 mutations stood where they were not looked for.
+
+`cells` says which cells are *missing* (NA), *nothing* (WT), *values* (0, KO) and *flags* (TRUE).
 """
 
 from __future__ import annotations
@@ -33,8 +35,10 @@ from typing import Any, NamedTuple
 from ...errors import InputError, listing, notify
 from .cells import (
     LEVEL_HEADINGS,
+    OTHER_LEVEL_HEADINGS,
     SUBJECT_HEADINGS,
     Direction,
+    check_heading_of_levels,
     direction_of,
     heading_word,
     is_flag,
@@ -51,10 +55,7 @@ from .tables import Dialect
 # From this likeness to a heading that is known, an unknown one is taken for a slip.
 _SLIP = 0.8
 # The headings of a column with the level of its row's gene.
-_LEVEL_HEADINGS = (
-    *LEVEL_HEADINGS,
-    *("status", "effect", "mode", "type", "direction", "change", "alteration", "perturbation"),
-)
+_LEVEL_HEADINGS = (*LEVEL_HEADINGS, *OTHER_LEVEL_HEADINGS)
 # A column with one of these words in its heading only remarks on its row, whatever it names.
 _REMARKS = {
     *("note", "comment", "description", "reference", "source", "citation", "evidence", "pmid"),
@@ -136,6 +137,8 @@ def records_of(sheet: Sheet, kind: TableKind, names: Collection[str]) -> list[Re
         error.source = sheet.source
         raise
 
+    if columns.key is None and re.search(r"(?m)^[,;\t]+$", sheet.dialect.text):
+        notify(f"{kind.role}: a line of empty cells is no row; give the rows names to keep it")
     records = []
     for number, row in enumerate(sheet.rows, 1):
         place = row.place if sheet.source else f"{kind.role}, {row.place}"
@@ -173,8 +176,12 @@ def levels_in(cell: Any, saved_names: Collection[str] = ()) -> Any:
         return cell
     if is_nothing(cell):
         return {}
-    cell = re.sub(r"(?<=[^\s=,;])\s+(KO|OE)(?=\s*(?:[,;+&]|$))", r"=\1", cell)
-    return re.sub(r"(=\s*(?:\d+(?:\.\.\d+)?|KO|OE))(?:\s*[+&]\s*|\s+)(?=[^\s,;])", r"\1,", cell)
+    cell = re.sub(r"(?<=[^\s=,;])\s+(KO|OE)(?![^\s,;+&/])", r"=\1", cell)
+    return re.sub(
+        r"(=\s*(?:\d+(?:\.\.\d+)?|KO|OE))(?:\s*[+&/]\s*(?!\d)|\s+and\s+|\s+)(?=[^\s,;])",
+        r"\1,",
+        cell,
+    )
 
 
 def _filled(sheet: Sheet, heading: Any, names: Collection[str]) -> list[Any]:
@@ -200,11 +207,14 @@ def _is_turned(sheet: Sheet, kind: TableKind, names: Collection[str]) -> bool:
         return False
     for heading in others:
         is_known = heading in names or kind.column_of(heading) or direction_of(heading)
-        if is_known or heading_word(heading) in (*_LEVEL_HEADINGS, *SUBJECT_HEADINGS):
+        # One scenario may well be called "tumour", but hardly "patient".
+        subjects = set(SUBJECT_HEADINGS) - {"tumour", "tumor"}
+        if is_known or heading_word(heading) in (*_LEVEL_HEADINGS, *subjects, *_REMARKS):
             return False
     cells = [cell for heading in others for cell in _filled(sheet, heading, names)]
     has_genes = any(isinstance(cell, str) and cell in names for cell in sheet.column(first))
-    return has_genes and _are_levels(cells)
+    levels = [cell for cell in cells if _are_levels([cell])]
+    return has_genes and 2 * len(levels) > len(cells)  # A slip is then reported as that.
 
 
 def _turned(sheet: Sheet, kind: TableKind) -> Sheet:
@@ -251,7 +261,7 @@ def _columns_of(sheet: Sheet, kind: TableKind, names: Collection[str]) -> _Colum
             raise InputError(f"two columns give the {column}")
         seen.add(column)
     if columns.key is None:
-        columns.key = _stand_in_key(sheet, columns)
+        columns.key = _stand_in_key(sheet, names, columns)
     has_own_names = columns.key is not None and not _has_row_numbers(sheet, columns.key)
     if columns.gene is not None and not has_own_names:
         raise InputError(f"a table with a row for each gene needs the column {kind.key!r} too")
@@ -287,9 +297,11 @@ def _find_gene_and_level(
     columns.gene = gene
     columns.level = next(iter(with_levels or ([] if has_flags else headed)), None)
     columns.own.pop(columns.level, None)
+    if columns.level is not None:
+        check_heading_of_levels(str(columns.level), sheet.column(columns.level))
 
 
-def _stand_in_key(sheet: Sheet, columns: _ColumnUses) -> Any:
+def _stand_in_key(sheet: Sheet, names: Collection[str], columns: _ColumnUses) -> Any:
     """The heading that names the rows where none says so, or None if there is none."""
     used = columns.used()
     headings = _telling_headings(sheet)
@@ -298,10 +310,12 @@ def _stand_in_key(sheet: Sheet, columns: _ColumnUses) -> Any:
     for heading in headings:
         if heading not in used and heading_word(heading) in (*SUBJECT_HEADINGS, "id"):
             return heading
-    # Any other first column will do, unless it looks like that of a gene.
+    # Any other first column will do, unless it has levels or genes, which must not be lost as
+    # names.
     if headings and headings[0] not in used:
         cells = sheet.column(headings[0])
-        if not any(is_missing(cell) or is_flag(cell) or "=" in str(cell) for cell in cells):
+        has_genes = any(_lists_genes(_items_in(cell), names) for cell in cells)
+        if not has_genes and not any(is_missing(cell) or _are_levels([cell]) for cell in cells):
             return headings[0]
     return LABELS if LABELS in sheet.headings else None
 
@@ -312,14 +326,14 @@ def _account_for_the_rest(
     """Name the columns that are not used. Raises InputError if one may have been meant to be."""
     used = columns.used()
     if columns.key not in (None, LABELS) and not kind.column_of(columns.key):
-        _refuse_slip(columns.key, kind)
+        _refuse_slip(columns.key, kind, columns.own.values())
     unused = [heading for heading in sheet.headings if heading not in (*used, columns.key, LABELS)]
     without_levels = []
     for heading in unused:
         is_other_name = kind.column_of(heading) or heading_word(heading) in SUBJECT_HEADINGS
         if is_other_name or not _REMARKS.isdisjoint(map(heading_word, _words_in(heading))):
             continue
-        _refuse_slip(heading, kind)
+        _refuse_slip(heading, kind, columns.own.values())
         _refuse_named_genes(sheet, heading, kind, names, columns)
         if _looks_like_a_gene(sheet, heading, names, columns):
             without_levels.append(str(heading))
@@ -344,8 +358,11 @@ def _words_in(heading: object) -> list[str]:
     return re.split(r"[-_.\s]+", str(heading))
 
 
-def _refuse_slip(heading: object, kind: TableKind) -> None:
+def _refuse_slip(heading: object, kind: TableKind, present: Collection[str]) -> None:
+    """Raise InputError if a heading is nearly that of a column. `present` are those in use."""
     near = difflib.get_close_matches(str(heading).lower(), kind.headings, 1, _SLIP)
+    by_word = {kind.column_of(word) for word in _words_in(heading)}
+    near += [column for column in kind.amounts if column in by_word and column not in present]
     if near:
         raise InputError(f"there is no column {heading!r}; did you mean {near[0]!r}?")
 
@@ -360,9 +377,8 @@ def _refuse_named_genes(
         if not isinstance(cell, str) or is_missing(cell, names.__contains__):
             continue
         items = _items_in(cell)
-        lists_genes = all(re.split("[<>]?=", item)[0] in names for item in items)
         # A column may only repeat what its row says elsewhere, as a drug's target beside its holds.
-        is_new = lists_genes and not set(items) <= _said_in(row, columns)
+        is_new = _lists_genes(items, names) and not set(items) <= _said_in(row, columns)
         if is_new or (direction_of(cell) and not has_main):
             raise InputError(
                 f"the column {heading!r} would not be used, yet has {cell[:40]!r} on {row.place}. "
@@ -374,6 +390,14 @@ def _items_in(cell: object) -> list[str]:
     """The genes or the pairs that a cell lists, without spaces around them or their =."""
     text = re.sub(r"\s*([<>]?=)\s*", r"\1", str(levels_in(cell)))
     return [item.strip(" !()") for item in re.split("[,;+&|]", text) if item.strip()]
+
+
+def _lists_genes(items: Sequence[str], names: Collection[str]) -> bool:
+    """Whether all items are genes, or any is a gene with a level. Prose is neither."""
+    pairs = (re.split("[<>]?=", item) for item in items if "=" in item)
+    return bool(items) and (
+        all(item in names for item in items) or any(gene in names for gene, *_ in pairs)
+    )
 
 
 def _said_in(row: SheetRow, columns: _ColumnUses) -> set[str]:
@@ -428,7 +452,10 @@ def _cells_of(
 def _genes_with_levels(
     row: SheetRow, names: Collection[str], columns: _ColumnUses
 ) -> Iterator[tuple[str, Any]]:
-    """Each gene of a row with its level, from all columns but the main one."""
+    """Each gene of a row with its level, from all columns but the main one.
+
+    A cell that says "none" in the place of genes comes as that level, for a gene without a name.
+    """
     for gene in columns.genes:
         if not is_missing(level := row.cells.get(gene)):
             yield gene, _with_decimal_point(level)
@@ -451,13 +478,18 @@ def _genes_with_levels(
         levels.append(_with_decimal_point(level))
     if not genes and any(not is_nothing(level) for level in levels):
         raise InputError(f"it has a level, but no gene under {columns.gene!r}")
-    if genes and not levels and not columns.directions and not row.cells.get(columns.level):
+    if genes and not levels and not columns.directions and _is_blank(row.cells.get(columns.level)):
         raise InputError(f"{genes[0]} has no level; write NA if it is not changed")
     if is_nothing(row.cells.get(columns.gene), names.__contains__):
         yield "", "none"
     for gene in genes:
         for level in levels:
             yield gene, level
+
+
+def _is_blank(cell: object) -> bool:
+    """Whether a file has an empty cell, which may be a slip where NA is not."""
+    return isinstance(cell, str) and not cell
 
 
 def _genes_in(cell: Any, names: Collection[str]) -> list[str]:

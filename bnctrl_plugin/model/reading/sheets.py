@@ -52,6 +52,8 @@ class TableKind(NamedTuple):
         Whether no other column has name=value pairs, so that their commas need no quotes.
     paths
         The columns whose cells name files. In any other, ``@file`` stands for the file's content.
+    amounts
+        The columns of numbers. A heading with the word of one, as "unit cost", is a slip for it.
     needs_more_than_names
         Whether a row with only a name is a default, so that a column left unused would go unseen.
     """
@@ -62,6 +64,7 @@ class TableKind(NamedTuple):
     gene_headings: Sequence[str] = GENE_HEADINGS
     are_pairs_unquoted: bool = False
     paths: Sequence[str] = ()
+    amounts: Sequence[str] = ()
     needs_more_than_names: bool = False
 
     @property
@@ -197,8 +200,10 @@ def _header_among(top: Sequence[Line], kind: TableKind, column_of: ColumnOf) -> 
     def own_headings(line: Line) -> int:
         return len(set(map(kind.column_of, line.cells)) - {None})
 
-    # A header that pandas or R wrote begins with an empty cell, whatever else it has.
     candidates = [line for line in top if any(map(column_of, line.cells)) or not line.cells[0]]
+    # A header that pandas or R wrote has an empty cell above the rows' labels, or none.
+    if len(top) > 1 and top[0].starts_with_quote and 1 < len(top[0].cells) == top[1].width - 1:
+        return top[0]
     if not candidates:
         raise InputError(f"expected a header with the columns {', '.join(kind.headings)}", line=1)
     header, *later = candidates
@@ -226,10 +231,14 @@ def _has_row_labels(headings: Sequence[str], body: Sequence[Line], kind: TableKi
     longest = max((len(line.cells) for line in body), default=0)
     if headings[0] == LABELS or longest != len(headings) + 1:
         return False
-    if kind.key in map(kind.column_of, headings):
+    has_subjects = any(heading_word(heading) in SUBJECT_HEADINGS for heading in headings)
+    if has_subjects or kind.key in map(kind.column_of, headings):
         are_numbers = all(line.cells[0].isdigit() for line in body)
         has_split_pairs = any("=" in line.cell(1) and not line.starts_with_quote for line in body)
-        return are_numbers and not (has_split_pairs and kind.column_of(headings[0]) == kind.key)
+        # Unquoted, a row of levels with one too many would be shifted by its own number.
+        has_names = all(line.starts_with_quote or not is_value(line.cell(1)) for line in body)
+        starts_with_key = kind.column_of(headings[0]) in (kind.key, None)
+        return are_numbers and (not starts_with_key or (has_names and not has_split_pairs))
     return all(line.starts_with_quote for line in body) or all(
         len(line.cells) == longest and not is_value(line.cells[0]) and "=" not in line.cells[0]
         for line in body
@@ -238,10 +247,13 @@ def _has_row_labels(headings: Sequence[str], body: Sequence[Line], kind: TableKi
 
 def _cells_of(line: Line, headings: Sequence[str], kind: TableKind) -> dict[str, str]:
     """The cells of a line by their headings. Raises InputError if one is under no heading."""
+    line.require_whole(len(headings))
     cells = _rejoined(line.cells, headings, kind)
     for place, cell in enumerate(cells[1:], 1):
         if cell and not any(headings[place : place + 1]):
-            raise line.error(f"{cell[:40]!r} is under no heading; a cell with commas needs quotes")
+            raise line.error(
+                f"{cell[:40]!r} is under no heading; a cell with a delimiter needs quotes"
+            )
     headed = enumerate(zip_longest(headings, cells, fillvalue=""))
     return {heading: cell for place, (heading, cell) in headed if heading or place == 0}
 

@@ -18,13 +18,16 @@ Quotes
     As in CSV. A quoted cell may hold the delimiter, a ``#`` and line breaks.
 Comments
     A comment runs from a ``#`` at the start of a line, or after a space, to the end of the line.
-    There are two exceptions. A header may stand in a comment, as in ``#Name,Effect,Target``. And
-    where rows have *free text*, such as the name ``patient #2``, a ``#`` is text if a digit follows
-    it; inside a line it is also text unless a space follows it and no further cell does.
+    There are three exceptions. ``#N/A`` is a cell. A header may stand in a comment above the first
+    row, as in ``#Name,Effect,Target``. And where rows have *free text*, such as the name
+    ``patient #2``, a ``#`` before a number is text; inside a line, so is any ``#`` but one that
+    stands between spaces in the last cell.
 Blank lines
     These are skipped: a line of empty cells, and Markdown's fences and rules.
 Empty cells
-    Spaces around a cell do not count, and nor do empty cells at the end of a line.
+    Spaces around a cell do not count, and nor do empty cells at the end of a line. A run of spaces
+    is one delimiter, unless the table is as R or pandas writes it: with single spaces in its first
+    line, and as many in every other.
 Titles and headers
     They are lines like any other. A caller looks for its header in the first lines only, and takes
     what stands above it for a title.
@@ -59,7 +62,7 @@ MOST_TITLE_LINES = 5
 _SAMPLED_LINES = 20
 
 _QUOTED = r'"[^"]*"'
-_DECLARED_DELIMITER = re.compile(r'"?sep=(.?)', re.IGNORECASE)
+_DECLARED_DELIMITER = re.compile(r'"?sep=([^\w"]?)[\s",;]*$', re.IGNORECASE)  # SEP=1 is a pair.
 _MARKDOWN_FENCE_OR_RULE = re.compile(r"\s*```|(?=.*\|)(?=.*--)[-:|\s]*$")
 _CONTENT = re.compile(r'[^\s,;"]')
 
@@ -75,8 +78,21 @@ class Dialect:
     delimiter: str = ","
 
     @cached_property
+    def has_single_spaces(self) -> bool:
+        """Whether each space parts two cells, so that two spaces enclose an empty one."""
+        lines = [line for _, line in islice(filled_lines(self.text), _SAMPLED_LINES)]
+        if self.delimiter != " " or not lines:
+            return False
+        first, *others = (re.sub(_QUOTED, "x", line).split(" ") for line in lines)
+        is_from_r = lines[0].startswith('"')  # Its rows may have a label, and so one cell more.
+        widths = {len(first), len(first) + 1} if is_from_r else {len(first)}
+        is_regular = all(first[1:]) and all(len(cells) in widths for cells in others)
+        has_empty_cell = any(not all(cells[1:]) for cells in others)
+        return is_regular and (is_from_r or has_empty_cell)
+
+    @cached_property
     def has_decimal_commas(self) -> bool:
-        """Whether some cell is a number such as 0,5. Then 1.200 may well mean 1200."""
+        """Whether the text has a number such as 0,5. Then 1.200 may well mean 1200."""
         number = r"[-+−]?\d+,\d+"
         if self.delimiter == ",":
             return re.search(f'"{number}"', self.text) is not None
@@ -84,12 +100,16 @@ class Dialect:
 
 
 class Line(NamedTuple):
-    """The cells of one row, and the number of the line on which it starts."""
+    """The cells of one row, and the number of the line on which it starts.
+
+    R quotes the label of a row and no number, so `starts_with_quote` helps to tell the two apart.
+    """
 
     number: int
     cells: list[str]
     dialect: Dialect = Dialect()
     starts_with_quote: bool = False
+    width: int = 0  # The number of its cells, with the empty ones at its end.
 
     def error(self, cause: str) -> InputError:
         return InputError(cause, line=self.number)
@@ -99,8 +119,8 @@ class Line(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
     def value(self, column: int) -> Fraction:
-        """The number in a cell. Raises InputError if it is none, or could be read in two ways."""
-        cell = self.cells[column]
+        """The number in a cell. Raises InputError for none, or for the ambiguous 1,200."""
+        cell = self.cell(column)
         try:
             return written_number(cell, lambda: self.dialect.has_decimal_commas)
         except InputError as error:
@@ -119,6 +139,15 @@ class Line(NamedTuple):
                 return None
             places.append(words.index(present[0]))
         return places
+
+    def require_whole(self, width: int) -> None:
+        """Raise InputError if a cell is lacking where spaces part them, as any could be the one."""
+        is_aligned = self.dialect.delimiter == " " and not self.dialect.has_single_spaces
+        if is_aligned and len(self.cells) < width:
+            raise self.error(
+                f"expected {width} cells, but found {len(self.cells)}; where spaces part them, "
+                "write NA for an empty one"
+            )
 
     def require(self, columns: Sequence[int], width: int, expected: str) -> None:
         """Raise InputError unless these columns are filled, and no cell lies beyond `width`."""
@@ -162,11 +191,11 @@ def read_table(
                 notify(f"line {number} starts with #, and so is left out of the table")
             continue
         try:
-            cells = _cells(line, delimiter, (following for _, following in lines))
+            cells = _cells(line, dialect, (following for _, following in lines))
         except csv.Error as error:
             raise InputError(f"cannot split the line into cells: {error}", line=number) from None
-        if cells:
-            yield Line(number, cells, dialect, line.startswith('"'))
+        if filled := _without_empty_end(cells):
+            yield Line(number, filled, dialect, line.startswith('"'), len(cells))
 
 
 def filled_lines(text: str) -> Iterator[tuple[int, str]]:
@@ -196,9 +225,13 @@ def _without_comment(line: str, free_text_delimiter: str | None = None) -> str:
     if free_text_delimiter is None:
         comment = r"(?:^|\s)#(?!N/A)"  # That is how Excel writes a missing value.
     else:
-        further_cell = re.escape(free_text_delimiter.strip() or '"')
-        comment = rf"^\s*#(?!\d|N/A)|\s#\s(?!\s*\d)(?!.*{further_cell})"
-    for found in re.finditer(f"{_QUOTED}|({comment})", line):
+        # Between spaces, only a quote shows that a further cell follows.
+        further_cell = '"' if free_text_delimiter == " " else re.escape(free_text_delimiter)
+        whole_line = r"^\s*#(?!\d|N/A)"
+        after_last_cell = rf"\s#\s(?!\s*\d)(?!.*{further_cell})"
+        comment = f"{whole_line}|{after_last_cell}"
+    # Quoted text is matched first, so that a # in it is passed over. It may go on in the next line.
+    for found in re.finditer(rf'{_QUOTED}|(?<![^\s,;|])"[^"]*$|({comment})', line):
         if found[1]:
             return line[: found.start()]
     return line
@@ -214,9 +247,10 @@ def _is_disabled_row(line: str, delimiter: str) -> bool:
     return is_comment and delimiter != " " and delimiter in line.rstrip(delimiter)
 
 
-def _cells(line: str, delimiter: str, following: Iterable[str] = ()) -> list[str]:
+def _cells(line: str, dialect: Dialect, following: Iterable[str] = ()) -> list[str]:
     """Split one row. Lines are taken from `following` only while a quoted cell is open."""
-    if delimiter == " ":
+    delimiter = dialect.delimiter
+    if delimiter == " " and not dialect.has_single_spaces:
         line = " ".join(line.split())
     elif delimiter == "|":
         line = line.strip().removeprefix("|")  # Markdown has a bar before the first cell too.
@@ -224,15 +258,19 @@ def _cells(line: str, delimiter: str, following: Iterable[str] = ()) -> list[str
         # The reader takes this mark into a cell only if the text ends inside quotes.
         end_mark = "\ufffe"
         lines = (f"{text}\n" for text in chain([line], following, [end_mark]))
-        cells = next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+        cells = next(csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != " "))
         if end_mark in cells[-1]:
             raise csv.Error("a quote opens, and never closes")
     else:
         cells = line.split(delimiter)
-    cells = [cell.strip() for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+    return [cell.strip() for cell in cells]
+
+
+def _without_empty_end(cells: list[str]) -> list[str]:
+    end = len(cells)
+    while end and not cells[end - 1]:
+        end -= 1
+    return cells[:end]
 
 
 class _Header(NamedTuple):
@@ -248,7 +286,8 @@ def _best_header(text: str, column_of: ColumnOf, has_free_text: bool) -> _Header
     """Of the lines near the top, under each delimiter, the one that shows the most headings.
 
     On a tie a line goes before a comment, and then the earlier goes first. A comment is often
-    prose, so it needs two headings, except where every table has a header.
+    prose, so it needs two headings. With free text one is enough, as such a table must have a
+    header.
     """
     top = list(islice(filled_lines(text), MOST_TITLE_LINES + 1))
     candidates = [header for line in top for header in _as_headers(*line, column_of)]
@@ -269,7 +308,7 @@ def _as_headers(number: int, line: str, column_of: ColumnOf) -> Iterator[_Header
     has_delimiter = re.search("[,;\t|]", re.sub(_QUOTED, "", line))
     for delimiter in ",;\t|" if has_delimiter else ", ":
         try:
-            cells = _cells(line, delimiter)
+            cells = _without_empty_end(_cells(line, Dialect(line, delimiter)))
         except csv.Error:
             continue
         known = list(filter(None, map(column_of, cells)))

@@ -17,13 +17,16 @@ Up to five lines of title may come first. No row is lost on the way: a line is t
 a header only if it has neither a known name nor a value. What is skipped is named in a notice,
 unless it is plainly a header or the title of one. A column that is not used is named too, and the
 table is refused if that column could change what it means.
+
+A *value* is a number, a range, or a word such as "on" or "KO". A cell is *missing* if it is empty
+or NA, and is *nothing* if it is a word such as "WT".
 """
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 from ...errors import InputError, listing, notify
@@ -33,6 +36,7 @@ from .cells import (
     SUBJECT_HEADINGS,
     Direction,
     IsName,
+    check_heading_of_levels,
     direction_of,
     heading_word,
     is_flagged,
@@ -49,12 +53,6 @@ from .tables import MOST_TITLE_LINES, Line, read_table
 _NAME_HEADINGS = (*GENE_HEADINGS, "name", "id")
 # Those of a column that tells several states or mutants apart.
 _LABEL_HEADINGS = ("scenario", "drug", "action", *SUBJECT_HEADINGS)
-# Under a heading like these, 1 could be the level, or could mark a gene as switched off.
-_HINTS_AT_A_LOSS = re.compile(
-    r"knock|\b(k[od]|lof|off|down)\b|delet|los[st]|inhibit|silenc|inactiv|block|absent|remov|null"
-)
-# Under these, TRUE says that a gene is changed, but not how.
-_HINTS_AT_A_CHANGE = re.compile("muta|alter|perturb|held|hold|fix|target")
 
 
 class Parts(NamedTuple):
@@ -168,9 +166,15 @@ def _shifted(header: Line) -> Line:
 
 def _entries_across(names: Line, values: Line, is_name: IsName) -> list[Entry]:
     names = _over_row_label(names, values, is_name)
+    values.require_whole(len(names.cells))
+    if values.width > max(names.width, len(names.cells)) and values.cells[0] == "1":
+        raise values.error("the row has a cell too many; if its 1 only numbers it, leave that out")
+    columns = _named_columns(names, values, is_name)
+    # A plain label needs no notice, but an unknown first heading could be a misspelt name.
+    is_plain_label = heading_word(names.cells[0]) in (*_LABEL_HEADINGS, "name", "id")
+    note_unused_columns(names, [values], {0, *columns} if is_plain_label else set(columns))
     return [
-        Entry(names.cells[column], _text_of(values, column), values.number)
-        for column in _named_columns(names, values, is_name)
+        Entry(names.cells[column], _text_of(values, column), values.number) for column in columns
     ]
 
 
@@ -191,8 +195,9 @@ def split_at_header(lines: list[Line], is_name: IsName) -> Parts:
 
 
 def _heads_flags(line: Line) -> bool:
-    """Whether its only values are words such as "knockout", where a row would begin with a name."""
-    return not line.cells[0] or direction_of(line.cells[0]) is not None
+    """Whether its values are all words such as "knockout", and no name stands before them."""
+    are_directions = all(direction_of(cell) for cell in line.cells if is_value(cell))
+    return are_directions and (not line.cells[0] or direction_of(line.cells[0]) is not None)
 
 
 def _header_above(line: Line, first_row: Line) -> Line | None:
@@ -228,6 +233,8 @@ def note_skipped(title: Sequence[Line], header: Line | None) -> None:
     for line in title:
         if len(line.cells) > 1 or header is None:
             notify(f"line {line.number} ({listing(line.cells, 4)}) was read as a title")
+    # A header that has a word such as "gene", or begins as those of pandas and R do, is plainly
+    # one.
     if header and header.cells[0] and name_column(header, is_no_name) is None and header.number:
         notify(f"line {header.number} ({listing(header.cells, 4)}) was read as a header")
 
@@ -247,11 +254,14 @@ def _entries_down(parts: Parts, is_name: IsName, headings: Sequence[str]) -> lis
         names = _likeliest_name_column(first_cells, is_name)
     width = len(header.cells) if header else max(len(row.cells) for row in rows)
 
-    are_levels = headings == LEVEL_HEADINGS
+    are_levels = tuple(headings) == LEVEL_HEADINGS
     flags = _flag_columns(header, rows) if header and are_levels else {}
     values = _value_column(header, rows, {names, *flags}, headings, is_needed=not flags)
     if header and are_levels and values is not None:
-        _refuse_unclear_heading(header, rows, values)
+        try:
+            check_heading_of_levels(header.cell(values), (row.cell(values) for row in rows))
+        except InputError as error:
+            raise header.error(error.cause) from None
     # pandas writes a missing value as an empty cell. In a table that was typed, that is a slip.
     may_be_empty = bool(flags) or (header is not None and not header.cells[0])
     needed = [names] if values is None or may_be_empty else [names, values]
@@ -264,8 +274,12 @@ def _entries_down(parts: Parts, is_name: IsName, headings: Sequence[str]) -> lis
         if header:
             entries += _flagged_entries(header, row, names, flags)
     used = {names, *flags} if values is None else {names, values, *flags}
+    unused = sorted(_filled_columns(rows) - used)
     if header and are_levels:
-        _refuse_unused_meaning(header, rows, used, values)
+        _refuse_several_states(header, rows, unused)
+        _refuse_other_direction(header, rows, unused, values)
+    elif not header and values is not None:
+        _refuse_prose(rows, names, values, is_name)
     note_unused_columns(header, rows, used)
     return entries
 
@@ -284,7 +298,8 @@ def _flag_columns(header: Line, rows: Sequence[Line]) -> dict[int, Direction]:
     """
     headed = {column: direction_of(cell) for column, cell in enumerate(header.cells)}
     flags = {column: way for column, way in headed.items() if way}
-    if list(flags.values()) == [Direction.KNOCK_OUT]:
+    has_levels = any(heading_word(cell) in LEVEL_HEADINGS for cell in header.cells)
+    if list(flags.values()) == [Direction.KNOCK_OUT] and not has_levels:
         (column,) = flags
         if all(row.cell(column) in ("0", "0.0") for row in rows):
             notify(f"the zeros under {header.cells[column]!r} were read as levels: knock-outs")
@@ -312,7 +327,11 @@ def _value_column(
     headings: Sequence[str],
     is_needed: bool,
 ) -> int | None:
-    """The column with a heading for values. If one `is_needed`, else the only one that has some."""
+    """The column with a heading for values.
+
+    Failing that, if one `is_needed`: the only column that has values, or else the first that could,
+    whose cells the caller then reports.
+    """
     words = [heading_word(cell) for cell in header.cells] if header else []
     for heading in (*headings, "value"):
         if heading in words:
@@ -333,24 +352,9 @@ def _value_column(
     return min(with_values or filled or {max(taken) + 1})
 
 
-def _refuse_unclear_heading(header: Line, rows: Sequence[Line], column: int) -> None:
-    """Raise InputError if the heading suggests that the column has flags, and not levels."""
-    word = heading_word(header.cell(column))
-    cells = {row.cell(column).lower() for row in rows}
-    may_mark_a_loss = _HINTS_AT_A_LOSS.search(word) and not cells.isdisjoint(("1", "1.0", "true"))
-    may_mark_a_change = _HINTS_AT_A_CHANGE.search(word) and not cells.isdisjoint(("true", "false"))
-    if may_mark_a_loss or may_mark_a_change:
-        raise header.error(
-            f"the column {header.cells[column]!r} could give levels, or only mark some rows; "
-            "head it 'value' for levels, or else 'knockout' or 'overexpression'"
-        )
-
-
-def _refuse_unused_meaning(
-    header: Line, rows: Sequence[Line], used: set[int], values: int | None
-) -> None:
-    """Raise InputError if a further column tells several states apart, or opposes a level."""
-    for column in sorted(_filled_columns(rows) - used):
+def _refuse_several_states(header: Line, rows: Sequence[Line], unused: Sequence[int]) -> None:
+    """Raise InputError if a column that is not used tells several states apart."""
+    for column in unused:
         heading = header.cell(column)
         labels = list(dict.fromkeys(row.cell(column) for row in rows))
         if heading_word(heading) in _LABEL_HEADINGS and len(labels) > 1:
@@ -358,10 +362,27 @@ def _refuse_unused_meaning(
                 f"the table has several states, one for each {heading} ({listing(labels, 3)}); "
                 "give it the rows of just one"
             )
-        for row in rows:
-            way = direction_of(row.cell(column))
-            if way and (values is None or _is_off(row.cell(values)) != _is_off(way)):
-                raise row.error(f"{row.cells[column]!r} under {heading!r} is not the row's level")
+
+
+def _refuse_other_direction(
+    header: Line, rows: Sequence[Line], unused: Sequence[int], values: int | None
+) -> None:
+    """Raise InputError if a column that is not used has a direction that opposes the level."""
+    for column, row in product(unused, rows):
+        way = direction_of(row.cell(column))
+        if way and (values is None or _is_off(row.cell(values)) != _is_off(way.value)):
+            cause = f"{row.cells[column]!r} under {header.cell(column)!r} is not the row's level"
+            raise row.error(cause)
+
+
+def _refuse_prose(rows: Sequence[Line], names: int, values: int, is_name: IsName) -> None:
+    """Without a header, "a KO and b KO" or "a not deleted" would pass for a row with notes."""
+    for row in rows:
+        others = [cell for column, cell in enumerate(row.cells) if column not in (names, values)]
+        is_apart = any(row.cells[min(names, values) + 1 : max(names, values)])
+        has_more_names = _names_a_node(row._replace(cells=others), is_name)
+        if has_more_names or (is_apart and direction_of(row.cell(values))):
+            raise row.error(f"expected a name and a value, but found {str(row.cells)[:80]}")
 
 
 def _is_off(value: str) -> bool:
@@ -370,11 +391,14 @@ def _is_off(value: str) -> bool:
 
 
 def note_unused_columns(header: Line | None, rows: Sequence[Line], used: set[int]) -> None:
-    """Name each column that has something and is not used. One without a heading has labels."""
-    unused = sorted(_filled_columns(rows) - used)
-    titles = [header.cell(column) if header else f"number {column + 1}" for column in unused]
-    if any(titles):
-        notify(f"these columns of the table are not used: {listing(filter(None, titles))}")
+    """Name each column that has something and is not used, but for the rows' unheaded labels."""
+    unused = _filled_columns(rows) - used
+    if header and not header.cells[0]:
+        unused.discard(0)
+    headings = header or Line(0, [])
+    titles = [headings.cell(column) or f"number {column + 1}" for column in sorted(unused)]
+    if titles:
+        notify(f"these columns of the table are not used: {listing(titles)}")
 
 
 def _filled_columns(rows: Sequence[Line]) -> set[int]:
