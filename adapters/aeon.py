@@ -28,7 +28,7 @@ from bnctrl_plugin.model.rules.circuit import Expression, keep
 from bnctrl_plugin.model.rules.rule import Rule
 from bnctrl_plugin.model.rules.unknown import Outline, Regulation, Unknown
 
-from .accounting import Leftovers
+from .accounting.fixed_names import Leftovers
 from .limits import check_node_count
 from .names import name_comments, names_in_comments, names_in_tags, plain_names, restored, unused
 from .terms import term_of

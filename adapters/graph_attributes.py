@@ -1,8 +1,8 @@
 """The attributes of a networkx graph from which its rules were not made.
 
 `graphs` makes the rules from a family, from each node's ``rule``, or from the weights. All other
-attributes are treated as `unused` says, with two exceptions. A sign is compared with the network.
-And a ``rule`` or ``weight`` that gives way to a whole other definition of the rules gets a notice.
+attributes are judged by `free_names`, with two exceptions. A sign is compared with the network. And
+a ``rule`` or ``weight`` that gives way to a whole other definition of the rules gets a notice.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from bnctrl_plugin.model.rules.logic import Bits
 from bnctrl_plugin.model.rules.rule import Rule
 from bnctrl_plugin.model.rules.unknown import Unknown
 
-from .unused import account_for
+from .accounting.free_names import account_for
 from .weighted.signs import disagreement, is_sign_heading, may_head_signs, sign_in
 
 # Graphviz and GraphML keep default attributes under these keys of the graph.

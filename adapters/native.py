@@ -29,8 +29,8 @@ from bnctrl_plugin.model.rules.circuit import Expression
 from bnctrl_plugin.model.rules.rule import Rule
 from bnctrl_plugin.model.rules.unknown import Call, Outline, Regulation, Unknown
 
+from .accounting.free_names import account_for
 from .limits import check_node_count
-from .unused import account_for
 
 _FORMATS = ("bnctrl-network/1", "bnctrl-network/2", "bnctrl-network/3")
 

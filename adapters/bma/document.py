@@ -22,7 +22,7 @@ from bnctrl_plugin.errors import InputError, listing, notify
 from bnctrl_plugin.model.networks.levels import Range
 from bnctrl_plugin.model.reading.files import parse_json
 
-from ..accounting import Leftovers, Vocabulary
+from ..accounting.fixed_names import Leftovers, Vocabulary
 from ..names import unused
 
 # The keys of each kind of object, in lower case. The type of a variable only chooses its icon.

@@ -11,7 +11,7 @@ from typing import Any
 
 from bnctrl_plugin.model.networks.network import Network
 
-from ..accounting import Leftovers
+from ..accounting.fixed_names import Leftovers
 from ..xml_tree import xml_root
 from .archive import packed_graph, packed_options
 from .graph import read_graph

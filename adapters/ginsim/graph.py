@@ -21,7 +21,7 @@ from bnctrl_plugin.errors import InputError, listing, notify
 from bnctrl_plugin.model.networks.network import Network
 from bnctrl_plugin.model.rules.circuit import FALSE, Circuit
 
-from ..accounting import Leftovers
+from ..accounting.fixed_names import Leftovers
 from ..levels import Cases, LevelEncoder, cases_conflict
 from ..text.parser import RuleParser
 from ..xml_tree import Element, parse_xml

@@ -21,7 +21,7 @@ from bnctrl_plugin.model.networks.levels import Range, State, node_values
 from bnctrl_plugin.model.networks.network import Network, changed
 from bnctrl_plugin.model.networks.nodes import nodes_of
 
-from ..accounting import Leftovers
+from ..accounting.fixed_names import Leftovers
 from ..xml_tree import Element, parse_xml
 from .schema import LISTS
 

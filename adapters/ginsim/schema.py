@@ -7,7 +7,7 @@ choices were last made in GINsim's dialogues.
 
 from __future__ import annotations
 
-from ..accounting import ElementType, Schema, Vocabulary
+from ..accounting.fixed_names import ElementType, Schema, Vocabulary
 
 
 def _holding(children: str, harmless: str = "") -> ElementType:

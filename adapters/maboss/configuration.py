@@ -26,7 +26,7 @@ from bnctrl_plugin.model.reading.given import parts_of
 from bnctrl_plugin.model.reading.numbers import exact
 from bnctrl_plugin.model.rules.circuit import Circuit
 
-from ..accounting import Vocabulary
+from ..accounting.fixed_names import Vocabulary
 from ..arithmetic import Arithmetic, Number, constant_of, number
 from .syntax import Evaluation, Token, statements, tokens_of
 

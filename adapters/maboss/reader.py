@@ -16,7 +16,7 @@ from bnctrl_plugin.errors import InputError, listing, notify
 from bnctrl_plugin.model.networks.kinetics import Kinetics, Odds
 from bnctrl_plugin.model.networks.network import Network
 
-from ..accounting import Leftovers
+from ..accounting.fixed_names import Leftovers
 from ..arithmetic import Number, number
 from ..starts import START_NAME
 from .configuration import Configuration, read_configuration

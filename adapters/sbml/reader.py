@@ -17,7 +17,7 @@ from bnctrl_plugin.model.networks.network import Network
 from bnctrl_plugin.model.rules.circuit import Circuit, Expression
 from bnctrl_plugin.model.rules.unknown import Call, Outline, Regulation
 
-from ..accounting import Leftovers
+from ..accounting.fixed_names import Leftovers
 from ..levels import LevelEncoder, cases_conflict, target_reaches
 from ..limits import MAX_LEVEL
 from ..names import restored

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from ..accounting import ElementType, Leftovers, Schema, Vocabulary
+from ..accounting.fixed_names import ElementType, Leftovers, Schema, Vocabulary
 from ..xml_tree import Element
 
 _OPERATORS = "and or xor not implies eq neq lt leq gt geq plus minus times divide min max"

@@ -12,7 +12,7 @@ import re
 from bnctrl_plugin.errors import InputError, notify
 from bnctrl_plugin.model.reading.tables import MOST_TITLE_LINES
 
-from ..unused import skip_title
+from ..accounting.free_names import skip_title
 from .bnet_lines import is_like_a_rule, is_rule
 from .parser import NAME
 

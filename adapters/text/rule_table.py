@@ -7,7 +7,7 @@
     rest,!grow,one report
 
 The header has a column of names and one of rules, in any order. A notice names all others. One that
-could change the rules is refused: its heading says so (see `unused`), or it holds formulas too.
+could change the rules is refused: its heading says so (see `free_names`), or it holds formulas too.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ import re
 from bnctrl_plugin.model.reading.numbers import NUMBER, written_number
 from bnctrl_plugin.model.reading.tables import Line
 
-from ..unused import account_for, decisive_part_error, other_columns, words_in
+from ..accounting.free_names import account_for, decisive_part_error, other_columns, words_in
 from .bnet_header import is_usual_header
 from .bnet_lines import is_rule, probabilistic_error
 from .parser import NAME

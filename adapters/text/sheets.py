@@ -9,7 +9,7 @@ from typing import NamedTuple
 from bnctrl_plugin.errors import InputError
 from bnctrl_plugin.model.reading.tables import MOST_TITLE_LINES, ColumnOf, Line, read_table
 
-from ..unused import skip_titles
+from ..accounting.free_names import skip_titles
 
 # Bars and spaces occur inside rules, so they cannot also part the cells.
 _DELIMITERS = (",", ";", "\t")

@@ -21,8 +21,8 @@ from bnctrl_plugin.model.reading.files import PathLike, clean, display_name, rea
 from bnctrl_plugin.model.reading.numbers import NUMBER, written_number
 from bnctrl_plugin.model.reading.tables import Line
 
+from ..accounting.free_names import account_for, decisive_part_error, other_columns
 from ..limits import MAX_LEVEL
-from ..unused import account_for, decisive_part_error, other_columns
 from .sheets import HeadedLines, SheetKind
 
 _COLUMNS = ("speciesid", "name", "type", "constant", "initiallevel", "maxlevel")

@@ -14,7 +14,7 @@ from bnctrl_plugin.model.networks.network import Network
 from bnctrl_plugin.model.reading.numbers import NUMBER
 from bnctrl_plugin.model.reading.tables import MOST_TITLE_LINES, Line, read_table
 
-from ..unused import account_for, decisive_part_error, other_columns, skip_titles
+from ..accounting.free_names import account_for, decisive_part_error, other_columns, skip_titles
 from .rules import NEEDS_RULES, Weights, threshold_network
 from .signs import disagreement, is_sign_heading, may_head_signs, sign_in
 

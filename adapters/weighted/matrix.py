@@ -12,8 +12,8 @@ from bnctrl_plugin.model.networks.network import Network
 from bnctrl_plugin.model.reading.numbers import NUMBER
 from bnctrl_plugin.model.reading.tables import MOST_TITLE_LINES, Line, read_table
 
+from ..accounting.free_names import skip_titles
 from ..text.rule_table import is_rule_table
-from ..unused import skip_titles
 from .rules import Weights, threshold_network
 
 _ROWS = {"source": "sources", "from": "sources", "target": "targets", "to": "targets"}

@@ -13,7 +13,7 @@ from numbers import Real
 from bnctrl_plugin.errors import InputError
 from bnctrl_plugin.model.reading.numbers import NUMBER
 
-from ..unused import words_in
+from ..accounting.free_names import words_in
 
 _SIGN_HEADINGS = {"sign", "polarity"}
 # These may hold a sign, or else a mechanism such as "phosphorylation".

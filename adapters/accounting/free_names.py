@@ -1,4 +1,4 @@
-"""What a reader does with a part of its input that it has no use for.
+"""The unused parts of an input whose names its author chose.
 
 A column, a key or an attribute is judged by the words in its name:
 

@@ -1,4 +1,4 @@
-"""Accounting for every part of a file, so that a reader passes over nothing in silence.
+"""The parts of a file whose format fixes their names: elements, attributes and keys.
 
 A reader lists the names that it knows in each place, as a `Vocabulary`. Any other name is a
 *leftover*, and one notice names them all. But a notice is too little where a leftover is likely to
@@ -16,7 +16,7 @@ from dataclasses import dataclass, field
 
 from bnctrl_plugin.errors import InputError, listing, notify
 
-from .xml_tree import Element
+from ..xml_tree import Element
 
 # How alike two names must be, in difflib's measure, for one to count as a slip for the other.
 # One wrong letter in seven passes, while minvalue and maxvalue stay apart.
