@@ -54,6 +54,7 @@ def value_entries(
     In a table with a header, the first of `headings` that it has marks the values. A name whose
     cell is missing is left out with a notice, and one whose level is "WT" without.
     """
+    are_levels = tuple(headings) == LEVEL_HEADINGS
     entries = []
     for part in parts_of(given):
         is_series = hasattr(part, "to_frame") and hasattr(part, "items")
@@ -64,7 +65,8 @@ def value_entries(
         elif is_series:
             entries += _filled([Entry(name, value) for name, value in part.items()], headings)
         elif hasattr(part, "items"):
-            entries += _mapped(part, headings)
+            mapped = [Entry(name, value) for name, value in part.items()]
+            entries += _without_nan(mapped) if are_levels else mapped
         elif not isinstance(part, str):
             raise InputError(f"expected name=value pairs, not {part!r}")
         elif "=" in part and not is_table(part, is_name):
@@ -74,23 +76,18 @@ def value_entries(
                 part, lambda text: table_entries(table_lines(text, headings), is_name, headings)
             )
             entries += _filled(read, headings)
-    if tuple(headings) != LEVEL_HEADINGS:
-        return entries
-    return [entry for entry in entries if not is_nothing(entry.value)]
+    return [entry for entry in entries if not (are_levels and is_nothing(entry.value))]
 
 
-def _mapped(mapping: Mapping[Any, Any], headings: Sequence[str]) -> list[Entry]:
-    """NaN comes from a table's empty cell, and is left out.
+def _without_nan(levels: list[Entry]) -> list[Entry]:
+    """In a dict of levels, NaN comes from a table's empty cell. A cost may be a failed sum instead.
 
     None stays, and is refused later: a phenotype has it for a node that oscillates.
     """
-    entries = [Entry(name, value) for name, value in mapping.items()]
-    empty = [entry for entry in entries if isinstance(entry.value, float) and isnan(entry.value)]
-    if not empty:
-        return entries
-    _note_missing(empty, headings)
+    empty = [entry for entry in levels if isinstance(entry.value, float) and isnan(entry.value)]
+    _note_missing(empty, LEVEL_HEADINGS)
     names = {entry.name for entry in empty}
-    return [entry for entry in entries if entry.name not in names]
+    return [entry for entry in levels if entry.name not in names]
 
 
 def _note_missing(entries: list[Entry], headings: Sequence[str]) -> None:
