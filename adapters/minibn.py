@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from bnctrl_plugin.errors import InputError
-from bnctrl_plugin.model.answers.plan import Plan
 from bnctrl_plugin.model.networks.formats import import_extra
 from bnctrl_plugin.model.networks.levels import levels_of
 from bnctrl_plugin.model.networks.network import Network
@@ -17,6 +16,9 @@ from bnctrl_plugin.model.rules.rule import Rule
 from .mnet import Mnet
 from .names import names_in_tags, plain_names, restored
 from .terms import Term, term_of
+
+if TYPE_CHECKING:  # Every load imports this module, and needs no plan.
+    from bnctrl_plugin.model.answers.plan import Plan
 
 Value = TypeVar("Value")
 
