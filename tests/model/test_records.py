@@ -111,6 +111,9 @@ def test_every_form_gives_the_same_drugs(table):
         ("patient,gene,mutation\np1,left,TRUE\n", "could give levels, or only mark some rows"),
         ("patient,genotype\np1,relay OE | left lost\n", r"line 2 \(p1\)"),
         ("gene,tumour,normal\nrelay,OE,0\nleft,0,l\n", r"line 3 \(normal\).*not 'l'"),
+        ("line,relay,left\np1,WT,null\n", r"line 2 \(p1\).*null allele"),
+        ("line,gene,status\np1,left,Null\n", r"line 2 \(p1\).*null allele"),
+        ("gene,p1,p2\nleft,null,KO\n", r"line 2 \(p1\).*null allele"),
         ("driver,left\nrelay,0\n", "'driver' would not be used"),
         ("relya,left\n2,0\n", "no node of the model: relya"),
         ('scenario,left,also\np1,0,"relay=1, rihgt=0"\n', "'also' would not be used"),
@@ -162,6 +165,12 @@ def test_a_column_that_only_remarks_is_named():
 def test_what_may_not_be_meant_is_named():
     assert "a line of empty cells is no row" in notices("relay,left\n1,0\n,\n")
     assert "death is mutated in a row whose target names it" in notices("scenario,death\na,0\n")
+
+
+def test_a_matrix_that_may_only_mark_mutations_is_named():
+    for table in ("patient,relay,left\np1,1,0\np2,0,0\n", "gene,p1,p2\nrelay,1,0\nleft,0,0\n"):
+        assert "0 is read as a knock-out" in notices(table)
+    assert not notices("patient,relay,left\np1,1,0\np2,NULL,0\n")
 
 
 def test_a_heading_may_have_a_unit():

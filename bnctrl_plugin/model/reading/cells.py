@@ -78,6 +78,16 @@ def is_missing(cell: object, is_name: IsName = is_no_name) -> bool:
     return cell is None or str(cell).lower() in _MISSING
 
 
+def is_missing_level(cell: object) -> bool:
+    """As `is_missing`, for a gene's level. Raises InputError for "null", as in "p53 null".
+
+    In capitals that word comes from a database, and is missing.
+    """
+    if isinstance(cell, str) and cell.strip() in ("null", "Null"):
+        raise InputError(f"{cell!r} could be a missing level or a null allele; write NA or KO")
+    return is_missing(cell)
+
+
 def is_nothing(cell: object, is_name: IsName = is_no_name) -> bool:
     """Whether a cell says that there is no mutation, no given input or no start."""
     return isinstance(cell, str) and cell.strip().lower() in _NOTHING and not is_name(cell.strip())

@@ -44,6 +44,7 @@ from .cells import (
     is_flag,
     is_flagged,
     is_missing,
+    is_missing_level,
     is_nothing,
     is_value,
 )
@@ -129,7 +130,7 @@ def records_of(sheet: Sheet, kind: TableKind, names: Collection[str]) -> list[Re
     """The records of a sheet. `names` has all that a gene may be called. Raises InputError."""
     try:
         with role_in_errors(kind.role):
-            if _is_turned(sheet, kind, names):
+            if is_turned := _is_turned(sheet, kind, names):
                 sheet = _turned(sheet, kind)
             columns = _columns_of(sheet, kind, names)
             _account_for_the_rest(sheet, kind, names, columns)
@@ -139,6 +140,11 @@ def records_of(sheet: Sheet, kind: TableKind, names: Collection[str]) -> list[Re
 
     if columns.key is None and re.search(r"(?m)^[,;\t]+$", sheet.dialect.text):
         notify(f"{kind.role}: a line of empty cells is no row; give the rows names to keep it")
+    if _could_mark_mutations(sheet, [columns.level] if is_turned else columns.genes):
+        notify(
+            f"{kind.role}: every row sets every gene, and 0 is read as a knock-out; "
+            "if 0 means unchanged, write NA or WT there"
+        )
     records = []
     for number, row in enumerate(sheet.rows, 1):
         place = row.place if sheet.source else f"{kind.role}, {row.place}"
@@ -156,6 +162,14 @@ def records_of(sheet: Sheet, kind: TableKind, names: Collection[str]) -> list[Re
     if not records:
         raise InputError(f"{kind.role}: the table has no rows", sheet.source)
     return records
+
+
+def _could_mark_mutations(sheet: Sheet, headings: Sequence[Any]) -> bool:
+    """Whether these columns could be a matrix in which 1 is "mutated", and 0 is "unchanged"."""
+    cells = [cell for heading in headings for cell in sheet.column(heading)]
+    if len(sheet.rows) < 2 or not all(map(is_flag, cells)):
+        return False
+    return not all(is_flagged(cell, "") for cell in cells)
 
 
 def beside_table(path: str, source: str | None) -> str:
@@ -310,8 +324,7 @@ def _stand_in_key(sheet: Sheet, names: Collection[str], columns: _ColumnUses) ->
     for heading in headings:
         if heading not in used and heading_word(heading) in (*SUBJECT_HEADINGS, "id"):
             return heading
-    # Any other first column will do, unless it has levels or genes, which must not be lost as
-    # names.
+    # Any other first column will do, unless it has levels or genes, which would then be lost.
     if headings and headings[0] not in used:
         cells = sheet.column(headings[0])
         has_genes = any(_lists_genes(_items_in(cell), names) for cell in cells)
@@ -457,7 +470,7 @@ def _genes_with_levels(
     A cell that says "none" in the place of genes comes as that level, for a gene without a name.
     """
     for gene in columns.genes:
-        if not is_missing(level := row.cells.get(gene)):
+        if not is_missing_level(level := row.cells.get(gene)):
             yield gene, _with_decimal_point(level)
     if columns.gene is None:
         for heading, direction in columns.directions.items():
@@ -474,7 +487,7 @@ def _genes_with_levels(
         for heading, direction in columns.directions.items()
         if is_flagged(row.cells.get(heading), str(heading))
     ]
-    if columns.level is not None and not is_missing(level := row.cells.get(columns.level)):
+    if columns.level is not None and not is_missing_level(level := row.cells.get(columns.level)):
         levels.append(_with_decimal_point(level))
     if not genes and any(not is_nothing(level) for level in levels):
         raise InputError(f"it has a level, but no gene under {columns.gene!r}")

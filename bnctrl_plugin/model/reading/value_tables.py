@@ -233,8 +233,7 @@ def note_skipped(title: Sequence[Line], header: Line | None) -> None:
     for line in title:
         if len(line.cells) > 1 or header is None:
             notify(f"line {line.number} ({listing(line.cells, 4)}) was read as a title")
-    # A header that has a word such as "gene", or begins as those of pandas and R do, is plainly
-    # one.
+    # A header is plain if it has a word such as "gene", or begins as those of pandas and R do.
     if header and header.cells[0] and name_column(header, is_no_name) is None and header.number:
         notify(f"line {header.number} ({listing(header.cells, 4)}) was read as a header")
 
