@@ -64,8 +64,7 @@ class LevelEncoder:
 
     def at_least(self, circuit: Circuit, species: str, level: int) -> int:
         """The literal of "the species is at this level or above", for any level from 0 up."""
-        steps = [TRUE, *self.steps(circuit, species), FALSE]
-        return steps[min(level, len(steps) - 1)]
+        return level_reaches(self.steps(circuit, species), level)
 
     def define(self, species: str, circuit: Circuit, cases: Cases, default: int = 0) -> None:
         """Give a species its rules. Where no case holds, its target is `default`."""
@@ -120,6 +119,13 @@ class AeonEncoder(LevelEncoder):
     def _stepwise(self, circuit: Circuit, own: Sequence[int], level: int, heads_there: int) -> int:
         """A node is on next if the species heads there from no more than one below, or is above."""
         return circuit.any_of([circuit.all_of([heads_there, own[level - 1]]), own[level + 1]])
+
+
+def level_reaches(steps: Sequence[int], level: int) -> int:
+    """The literal of "the species with these steps is at `level` or above", for any integer."""
+    if level <= 0:
+        return TRUE
+    return steps[level - 1] if level <= len(steps) else FALSE
 
 
 def target_reaches(circuit: Circuit, cases: Cases, default: int, level: int) -> int:

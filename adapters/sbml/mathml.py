@@ -24,7 +24,7 @@ from typing import NamedTuple
 
 from bnctrl_plugin.errors import InputError, notify
 from bnctrl_plugin.model.reading.numbers import exact
-from bnctrl_plugin.model.rules.circuit import FALSE, TRUE, Circuit
+from bnctrl_plugin.model.rules.circuit import Circuit
 from bnctrl_plugin.model.rules.unknown import Call
 
 from ..arithmetic import (
@@ -37,7 +37,7 @@ from ..arithmetic import (
     number,
     total,
 )
-from ..levels import LevelEncoder
+from ..levels import LevelEncoder, level_reaches
 from ..xml_tree import Element
 
 # Elements whose value is that of the one expression in them.
@@ -213,16 +213,9 @@ class Conditions:
         bound = constant_of(right.number)
         if not left.steps or bound is None:
             return self._arithmetic.compare(operator, left.number, right.number)
-        not_less = _reaches(left.steps, ceil(bound))
-        more = _reaches(left.steps, floor(bound) + 1)
+        not_less = level_reaches(left.steps, ceil(bound))
+        more = level_reaches(left.steps, floor(bound) + 1)
         return self._arithmetic.outcome(operator, not_less, more)
-
-
-def _reaches(steps: Sequence[int], level: int) -> int:
-    """The literal of "the species with these steps is at `level` or above", for any integer."""
-    if level <= 0:
-        return TRUE
-    return steps[level - 1] if level <= len(steps) else FALSE
 
 
 def compared_levels(math: Element, arcs: Mapping[str, Arc]) -> Iterator[tuple[str, int]]:

@@ -59,7 +59,7 @@ from math import prod
 from typing import NamedTuple
 
 from ...errors import InputError, listing
-from ..rules.circuit import FALSE, TRUE, Circuit, Expression, keep
+from ..rules.circuit import FALSE, TRUE, Circuit, Expression, keep, with_constants
 from ..rules.logic import Bits
 from ..rules.rule import Rule
 from ..rules.satisfy import TABLE_INPUTS, can_be_true, truth_table
@@ -96,12 +96,8 @@ class Parametrised:
             if parameters.isdisjoint(rule.inputs):
                 rules[name] = rule
             elif name not in parameters:  # A parameter reads itself, and is dropped here.
-                circuit = Circuit()
-                operands = [
-                    _constant(values[source]) if source in parameters else circuit.variable(source)
-                    for source in rule.inputs
-                ]
-                rules[name] = circuit.finish(rule.build(circuit, operands))
+                chosen = {source: values[source] for source in rule.inputs if source in parameters}
+                rules[name] = with_constants(rule, chosen)
         return with_rules(self.network, rules)
 
 
@@ -292,10 +288,6 @@ def _entry(function: str, row: Levels) -> str:
     return f"{function}?{'.'.join(map(str, row))}"
 
 
-def _constant(value: int) -> int:
-    return TRUE if value else FALSE
-
-
 class _Targets:
     """Builds the target of an outline in a circuit, from its regulators and its tables' entries."""
 
@@ -334,7 +326,7 @@ class _Targets:
         if len(row) == len(chains):
             entry = _entry(function, row)
             if entry in self._settled:
-                return _constant(self._settled[entry])
+                return TRUE if self._settled[entry] else FALSE
             return self._circuit.variable(entry)
 
         exceeds = [*chains[len(row)], FALSE]  # exceeds[k] says that the next chain is above k.

@@ -53,13 +53,11 @@ class Kinetics(NamedTuple):
     def renamed(self, names: Mapping[str, str]) -> Kinetics:
         """The same kinetics for a network in which every node has the new name in `names`."""
 
-        def new_names(nodes: tuple[str, ...]) -> tuple[str, ...]:
-            return tuple(names[node] for node in nodes)
-
-        def new_rate(rate: Rate) -> Rate:
-            where = rate.where
-            return Rate(rate.value, Expression(new_names(where.inputs), where.gates, where.output))
-
-        rates = {names[node]: tuple(map(new_rate, own)) for node, own in self.rates.items()}
-        start = tuple(odds._replace(nodes=new_names(odds.nodes)) for odds in self.start)
+        rates = {
+            names[node]: tuple(Rate(rate.value, rate.where.renamed(names)) for rate in own)
+            for node, own in self.rates.items()
+        }
+        start = tuple(
+            odds._replace(nodes=tuple(names[node] for node in odds.nodes)) for odds in self.start
+        )
         return Kinetics(rates, start, self.time)

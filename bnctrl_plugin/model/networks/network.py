@@ -20,7 +20,7 @@ from ...advice import option
 from ...errors import AboutEncoding, InputError, NotApplicable, listing, notify
 from ..reading.given import role_in_errors, with_file_read
 from ..report import Report, count
-from ..rules.circuit import FALSE, TRUE, Circuit, constant, keep
+from ..rules.circuit import Circuit, constant, keep, with_constants
 from ..rules.rule import Rule
 from ..rules.satisfy import can_be_true
 from ..rules.unknown import Unknown
@@ -478,15 +478,9 @@ def without_mutations(network: Network) -> Network:
     rules = _without(network.rules, held)
     if not rules:
         raise InputError("every node is mutated, so nothing is left to control")
-    constants = {name: TRUE if value else FALSE for name, value in held.items()}
     for name, rule in rules.items():
         if any(source in held for source in rule.inputs):
-            circuit = Circuit()
-            operands = [
-                constants[source] if source in held else circuit.variable(source)
-                for source in rule.inputs
-            ]
-            rules[name] = circuit.finish(rule.build(circuit, operands))
+            rules[name] = with_constants(rule, held)
 
     levels = {}
     for species, nodes in network.levels.items():

@@ -22,7 +22,7 @@ Here a has the number 2, b has 3, and the one gate has 4:
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
@@ -116,6 +116,18 @@ def keep(name: str) -> Expression:
 def constant(value: int) -> Expression:
     """The rule that reads nothing and always has this value."""
     return Expression((), (), TRUE if value else FALSE)
+
+
+def with_constants(rule: Rule, values: Mapping[str, int]) -> Expression:
+    """The rule with each input that `values` has fixed at its value, and so no longer an input."""
+    circuit = Circuit()
+    operands = []
+    for name in rule.inputs:
+        if name in values:
+            operands.append(TRUE if values[name] else FALSE)
+        else:
+            operands.append(circuit.variable(name))
+    return circuit.finish(rule.build(circuit, operands))
 
 
 class Circuit(Logic[int]):

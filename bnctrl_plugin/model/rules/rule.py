@@ -5,11 +5,13 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from ...errors import InputError
 from .logic import ONE_BIT, Logic, T
 from .spelling import Text, formula
+
+_Rule = TypeVar("_Rule", bound="Rule")
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ class Rule(ABC):
         """The positions of the inputs, in an order that keeps the rule's BDD small."""
         return range(len(self.inputs))
 
-    def renamed(self, names: Mapping[str, str]) -> Rule:
+    def renamed(self: _Rule, names: Mapping[str, str]) -> _Rule:
         """The same function, in which each input that is a key of `names` has its new name."""
         return replace(self, inputs=tuple(names.get(name, name) for name in self.inputs))
 

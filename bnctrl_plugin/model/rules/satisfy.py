@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import random
 
-from .circuit import FALSE, FIRST_INPUT, TRUE, Circuit, Expression
+from .circuit import FIRST_INPUT, Expression, with_constants
 from .logic import Bits
 
 # A rule of up to this many inputs is tried on all of their values at once, in 32 KiB integers.
@@ -33,8 +33,8 @@ def can_be_true(rule: Expression) -> bool | None:
         if work > _WORK:
             return None
         if len(read) > TABLE_INPUTS:
-            pending.append(_cofactor(branch, read[0], FALSE))
-            pending.append(_cofactor(branch, read[0], TRUE))
+            first = branch.inputs[read[0]]
+            pending += [with_constants(branch, {first: value}) for value in (0, 1)]
         elif _has_true_row(branch, read):
             return True
         else:
@@ -61,16 +61,6 @@ def _has_true_row(rule: Expression, read: list[int]) -> bool:
     column_of = dict(zip(read, columns))
     operands = [column_of.get(position, 0) for position in range(len(rule.inputs))]
     return bool(rule.build(Bits(every_row), operands))
-
-
-def _cofactor(rule: Expression, fixed: int, value: int) -> Expression:
-    """The rule with the literal `value` in place of the input at the position `fixed`."""
-    circuit = Circuit()
-    operands = [
-        value if position == fixed else circuit.variable(name)
-        for position, name in enumerate(rule.inputs)
-    ]
-    return circuit.finish(rule.build(circuit, operands))
 
 
 def truth_table(width: int) -> tuple[int, list[int]]:

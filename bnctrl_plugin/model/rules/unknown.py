@@ -78,16 +78,14 @@ class Outline(NamedTuple):
         def new_names(nodes: Sequence[str]) -> tuple[str, ...]:
             return tuple(names.get(node, node) for node in nodes)
 
-        def new_rule(rule: Expression) -> Expression:
-            return Expression(new_names(rule.inputs), rule.gates, rule.output)
-
         regulations = tuple(
             regulation._replace(nodes=new_names(regulation.nodes))
             for regulation in self.regulations
         )
-        formula = None if self.formula is None else new_rule(self.formula)
+        formula = None if self.formula is None else self.formula.renamed(names)
         calls = tuple(
-            call._replace(arguments=tuple(map(new_rule, call.arguments))) for call in self.calls
+            call._replace(arguments=tuple(rule.renamed(names) for rule in call.arguments))
+            for call in self.calls
         )
         return Outline(new_names(self.nodes), regulations, formula, calls)
 
@@ -111,7 +109,7 @@ class Unknown(Rule):
     def build(self, logic: Logic[T], operands: Sequence[T]) -> T:
         raise InputError(f"the rule of {self.outline.nodes[0]} is unknown, and has no value")
 
-    def renamed(self, names: Mapping[str, str]) -> Rule:
+    def renamed(self, names: Mapping[str, str]) -> Unknown:
         sharing = [outline.renamed(names) for outline in self.sharing]
         return self.of(self.outline.renamed(names), sharing)
 
