@@ -187,8 +187,10 @@ class Guesses:
         return None
 
     def _has_arrived(self, journey: Endpoints, state: bytes) -> bool:
-        if not (journey.ends_in(state) and journey.stay):
-            return journey.ends_in(state)
+        if not journey.ends_in(state):
+            return False
+        if not journey.stay:
+            return True
         # An orbit that is too long to follow is left to the exact search.
         orbit = dynamics_of(self._compiled.network).free_run(state)
         for time, later in enumerate(orbit):

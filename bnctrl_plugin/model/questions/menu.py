@@ -63,12 +63,13 @@ class Menu(NamedTuple):
         A name that is both an action and a species excludes both.
         """
         species = known_names(self.network)
+        action_names = self.names()
         actions = []
         with role_in_errors("exclude"):
             for entry in name_entries(given, lambda: species | self.holds.keys()):
                 if entry.name in self.holds or entry.name not in species:
                     with entry.named_in_errors():
-                        self.names().index(entry.name)  # This refuses a name that is neither.
+                        action_names.index(entry.name)  # This refuses a name that is neither.
                     actions.append(entry.name)
                 if entry.name in species:
                     nodes = set(names_at(self.network, positions_of(self.network, entry.name)))

@@ -11,7 +11,8 @@ OE, gain, amplified, activates, ...    The other direction: an over-expression, 
 =====================================  ==========================================================
 
 Missing and nothing differ where there is a default: a missing cell takes it, and nothing clears it.
-The name of a node is neither, whatever it spells, so callers pass a test for their names.
+The name of a node is neither, whatever it spells, so callers pass a test for their names. In a
+table of scenarios or actions, a gene's level may not be "null": see `is_missing_level`.
 
 A direction may also head a column, such as ``knockout``. Its cells are then *flags*, which say
 whether the row's gene is changed in that direction.

@@ -53,6 +53,8 @@ from .tables import MOST_TITLE_LINES, Line, read_table
 _NAME_HEADINGS = (*GENE_HEADINGS, "name", "id")
 # Those of a column that tells several states or mutants apart.
 _LABEL_HEADINGS = ("scenario", "drug", "action", *SUBJECT_HEADINGS)
+# Those above the label of the one row, in a table that runs across.
+_ROW_LABEL_HEADINGS = (*_LABEL_HEADINGS, "name", "id")
 
 
 class Parts(NamedTuple):
@@ -144,7 +146,7 @@ def _named_columns(line: Line, below: Line, is_name: IsName) -> list[int]:
     columns = [column for column, name in enumerate(line.cells) if name]
     first = line.cells[0]
     is_label = not is_value(below.cells[0]) and not is_missing(below.cells[0])
-    is_label_heading = heading_word(first) in (*_LABEL_HEADINGS, "name", "id")
+    is_label_heading = heading_word(first) in _ROW_LABEL_HEADINGS
     has_label = first and not is_name(first) and (is_label or is_label_heading)
     # Where the label is itself a name, the table more likely runs down.
     return columns[1:] if has_label and not is_name(below.cells[0]) else columns
@@ -171,7 +173,7 @@ def _entries_across(names: Line, values: Line, is_name: IsName) -> list[Entry]:
         raise values.error("the row has a cell too many; if its 1 only numbers it, leave that out")
     columns = _named_columns(names, values, is_name)
     # A plain label needs no notice, but an unknown first heading could be a misspelt name.
-    is_plain_label = heading_word(names.cells[0]) in (*_LABEL_HEADINGS, "name", "id")
+    is_plain_label = heading_word(names.cells[0]) in _ROW_LABEL_HEADINGS
     note_unused_columns(names, [values], {0, *columns} if is_plain_label else set(columns))
     return [
         Entry(names.cells[column], _text_of(values, column), values.number) for column in columns
