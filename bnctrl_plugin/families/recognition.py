@@ -51,8 +51,8 @@ def recognise(
     (('a', 'b', 'c'), ([2, 1, -1], 2))
     """
     require_known(given := load(net), "`recognise`")
-    network: Network = run(_recognise_task, (given,), Limits(time_limit, memory_limit))
-    return network
+    rules = run(_recognise_task, (given,), Limits(time_limit, memory_limit))
+    return with_rules(given, rules)
 
 
 def signed_edges(network: Network) -> list[tuple[str, str, int]]:
@@ -61,13 +61,13 @@ def signed_edges(network: Network) -> list[tuple[str, str, int]]:
     return edges
 
 
-def _recognise_task(channel: Channel, network: Network) -> Network:
+def _recognise_task(channel: Channel, network: Network) -> dict[str, Rule]:
     compiled = CompiledNetwork(network)
     native, rules = native_rules(compiled), dict(network.rules)
     for name, function, inputs in zip(network.nodes, compiled.functions, compiled.reads):
         if rule := native[function]:
             rules[name] = rule.renamed({str(k): network.nodes[x] for k, x in enumerate(inputs)})
-    return with_rules(network, rules)
+    return rules
 
 
 def _signed_edges_task(channel: Channel, network: Network) -> list[tuple[str, str, int]]:

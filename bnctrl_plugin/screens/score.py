@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, notify
 from ..model.networks.network import Network
 from ..model.networks.nodes import known_names
 from ..model.networks.states import read_species
@@ -65,7 +65,7 @@ class Score:
         names = [name for name in known_names(network) if name in self.text]
         names.sort(key=len, reverse=True)
         whole_names = [rf"{re.escape(name)}(?![\w.])" for name in names]
-        any_word = "|".join([*whole_names, r"[\w.]+"])
+        any_word = "|".join([*whole_names, r'"[^"]+"', r"[\w.]+"])
 
         def placeholder(found: re.Match[str]) -> str:
             word = found[0]
@@ -73,7 +73,10 @@ class Score:
             if word not in names and re.fullmatch(r"\d*\.?\d+", word):
                 self._leaves[key] = exact(word)
             else:
-                self._leaves[key] = read_species(network, [word], "score")[0]
+                name = word if word in names else word.strip('"')
+                self._leaves[key] = read_species(network, [name], "score")[0]
+                if word.isdigit() and self.text[found.end() :].lstrip().startswith("*"):
+                    notify(f'score: {word} is read as the node "{word}"; the number is {word}.0')
             return key
 
         return re.sub(any_word, placeholder, self.text)

@@ -11,7 +11,7 @@ with its value count.
 
 from __future__ import annotations
 
-from collections.abc import Container, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Container, Hashable, Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any, TypeVar
@@ -27,15 +27,22 @@ from ..rules.unknown import Unknown
 from .dynamics import Dynamics
 from .kinetics import Kinetics
 from .levels import State, is_range, spelled
-from .nodes import Nodes, free_nodes, graded, label_of, nodes_of, noun, positions_of, species_in
+from .nodes import Nodes, free_nodes, graded, is_plain_key, label_of, nodes_of, noun, species_in
 from .saved_names import SavedNames, entries_with_saved
-from .states import StateLike, given_twice, named, or_nothing, values_of
+from .states import Names, StateLike, given_twice, named, or_nothing, read_nodes, values_of
 from .van_ham import VanHam
 
 _Value = TypeVar("_Value")
 
 # The arguments of a network that do not change its dynamics, and so do not count for equality.
-_BESIDE_THE_RULES = ("encoding", "saved_mutants", "saved_states", "unsupported", "kinetics")
+_BESIDE_THE_RULES = (
+    "encoding",
+    "saved_mutants",
+    "saved_states",
+    "unsupported",
+    "kinetics",
+    "node_keys",
+)
 
 
 class Network(Nodes):
@@ -65,6 +72,8 @@ class Network(Nodes):
         Names under which the source keeps what could not be read, each with a phrase that says why.
     kinetics
         The rates and the random start that a reader found, for continuous updates.
+    node_keys
+        What a graph calls each node, such as 0 or (2, 3). A key is accepted in place of the name.
 
     See Also
     --------
@@ -91,6 +100,7 @@ class Network(Nodes):
         saved_states: Mapping[str, Mapping[str, int]] | None = None,
         unsupported: Mapping[str, str] | None = None,
         kinetics: Kinetics | None = None,
+        node_keys: Mapping[str, Hashable] | None = None,
     ) -> None:
         self._rules = dict(rules)
         self._saved_mutants = dict(saved_mutants or {})
@@ -105,7 +115,14 @@ class Network(Nodes):
             for source in rule.inputs:
                 if source not in self._rules:
                     self._rules[source] = keep(source)
-        super().__init__(self._rules, labels or {}, levels or {}, mutations or {}, bool(encoding))
+        super().__init__(
+            self._rules,
+            labels or {},
+            levels or {},
+            mutations or {},
+            bool(encoding),
+            node_keys or {},
+        )
         self._input_values = dict(input_values or {})
         for name, value in (*self._input_values.items(), *self._mutations.items()):
             if name not in self._rules:
@@ -218,13 +235,13 @@ class Network(Nodes):
         held = {name: self._mutations[name] for name in chain if name in self._mutations}
         return f"the model already has {listing(spelled(self, held))}, which rules that level out"
 
-    def controlled(self, nodes: Iterable[str]) -> tuple[Network, dict[str, str]]:
+    def controlled(self, nodes: Names) -> tuple[Network, dict[str, str]]:
         """The network with each given node's rule f replaced by f xor u, for a new input u.
 
         Parameters
         ----------
         nodes
-            The control nodes.
+            The control nodes, or a result that has them.
 
         Returns
         -------
@@ -246,7 +263,9 @@ class Network(Nodes):
         b ^ u_a
         """
         require_known(self, "a controlled network")
-        positions = (position for name in nodes for position in positions_of(self, name))
+        if isinstance(nodes, str) and nodes not in self:
+            nodes = list(nodes)  # As in networkx, "ab" is the nodes a and b.
+        positions = read_nodes(as_encoding(self), nodes, "nodes")
         signals = self._signal_names([self._nodes[position] for position in positions])
         rules = dict(self._rules)
         for name, signal in signals.items():
@@ -285,7 +304,9 @@ class Network(Nodes):
         return hash(self._nodes)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _from_arguments, (self._arguments(),)
+        # A graph's key may be any object, which another process could not make again.
+        keys = {name: key for name, key in self._keys.items() if is_plain_key(key)}
+        return _from_arguments, (self._arguments() | {"node_keys": keys},)
 
     def _arguments(self) -> dict[str, Any]:
         """Those that make this network again."""
@@ -300,6 +321,7 @@ class Network(Nodes):
             "saved_states": self._saved_states,
             "unsupported": self._unsupported,
             "kinetics": self._kinetics,
+            "node_keys": self._keys,
         }
 
     def __repr__(self) -> str:
@@ -457,6 +479,7 @@ def renamed(network: Network, names: Mapping[str, str]) -> Network:
         saved_mutants={name: by_new_name(held) for name, held in network.saved_mutants.items()},
         saved_states={name: by_new_name(state) for name, state in network.saved_states.items()},
         kinetics=network._kinetics.renamed(names),
+        node_keys=by_new_name(network._keys),
     )
 
 

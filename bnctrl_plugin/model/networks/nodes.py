@@ -4,6 +4,9 @@ A Boolean species is one node of the same name. A *graded* species, which has mo
 is a chain of nodes that mean "at least 1", "at least 2", and so on. In a network that is read as
 its encoding, every node counts as a species of its own.
 
+A graph or a matrix calls its nodes by *keys*, such as 0 or (2, 3). Such a node is named by the text
+of its key, and the key is accepted wherever the name is.
+
 `Nodes` is the base class of `Network`, so its methods are public. What only the package needs is a
 function of this module.
 """
@@ -11,9 +14,12 @@ function of this module.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
+from numbers import Integral
 from types import MappingProxyType
+from typing import Any
 
 from ...errors import InputError, listing, suggestion
 
@@ -30,6 +36,7 @@ class Nodes:
         levels: Mapping[str, Sequence[str]],
         mutations: Mapping[str, int],
         encoding: bool,
+        keys: Mapping[str, Hashable],
     ) -> None:
         self._nodes = tuple(names)
         for name in self._nodes:
@@ -40,6 +47,7 @@ class Nodes:
         self._levels = {species: tuple(nodes) for species, nodes in levels.items()}
         self._mutations = dict(mutations)
         self._encoding = encoding and bool(levels)
+        self._keys = dict(keys)
         self._check_labels_and_levels()
 
     def _check_labels_and_levels(self) -> None:
@@ -64,6 +72,11 @@ class Nodes:
         return self._species
 
     @property
+    def node_keys(self) -> Mapping[str, Hashable]:
+        """Each node's key in the graph or the matrix that it came from, or else its name."""
+        return MappingProxyType(self._all_keys)
+
+    @property
     def labels(self) -> Mapping[str, str]:
         """The display name of each node that has one."""
         return MappingProxyType(self._labels)
@@ -83,10 +96,11 @@ class Nodes:
         """Whether it has levels, yet answers are about the Boolean nodes that encode them."""
         return self._encoding
 
-    def index(self, name: str) -> int:
-        """The position of a node, given its name or an unambiguous label."""
+    def index(self, name: Hashable) -> int:
+        """The position of a node, given its name, its key or an unambiguous label."""
+        name = name_of(self, name)
         if not isinstance(name, str):
-            raise InputError(f"a node is given by its name, not by {name!r}")
+            raise InputError(f"unknown node {name!r}: a node is given by its name or its key")
         if name in self._positions:
             return self._positions[name]
         owners = [node for node, label in self._labels.items() if label == name]
@@ -105,8 +119,17 @@ class Nodes:
         return len(self._nodes)
 
     def __contains__(self, name: object) -> bool:
-        """Whether this is the name or the label of a node or of a species."""
+        """Whether this is the name, the key or the label of a node or of a species."""
+        name = name_of(self, name)
         return isinstance(name, str) and is_known(self, name)
+
+    @cached_property
+    def _all_keys(self) -> dict[str, Hashable]:
+        return {name: self._keys.get(name, name) for name in self._nodes}
+
+    @cached_property
+    def _names_by_key(self) -> dict[Hashable, str]:
+        return {key: name for name, key in self._all_keys.items()}
 
     @cached_property
     def _owners(self) -> dict[str, str]:
@@ -116,6 +139,41 @@ class Nodes:
     @cached_property
     def _species(self) -> tuple[str, ...]:
         return species_in(self, self._nodes) if self._owners else self._nodes
+
+
+def name_of(network: Nodes, given: Any) -> Any:
+    """The name of the node whose key is given. Anything else is returned as it is.
+
+    A file keeps only the names, so a key that the network has not kept is known by its text.
+    """
+    if isinstance(given, str):
+        return given
+    with suppress(TypeError, KeyError):
+        name = network._names_by_key[given]
+        # True equals 1, but a list of flags is no list of nodes.
+        if _is_flag(given) == _is_flag(network._all_keys[name]):
+            return name
+    if is_plain_key(given) and (text := str(_without_numpy(given))) in network._positions:
+        return text
+    return given
+
+
+def _is_flag(value: object) -> bool:
+    return isinstance(value, bool) or getattr(value, "dtype", None) == "bool"
+
+
+def is_plain_key(key: object) -> bool:
+    """Whether it is a whole number, text, or a tuple of such keys."""
+    if isinstance(key, tuple):
+        return type(key) is tuple and all(map(is_plain_key, key))
+    return isinstance(key, int | str | Integral) and not isinstance(key, bool)
+
+
+def _without_numpy(key: Any) -> Hashable:
+    """Within a tuple, numpy's numbers print with the name of their type."""
+    if isinstance(key, tuple):
+        return tuple(map(_without_numpy, key))
+    return str(key) if isinstance(key, str) else int(key)
 
 
 def graded(network: Nodes) -> Mapping[str, tuple[str, ...]]:
@@ -154,8 +212,8 @@ def noun(network: Nodes) -> str:
     return "species" if graded(network) else "node"
 
 
-def positions_of(network: Nodes, name: str) -> list[int]:
-    """The one node that a name or label stands for, or all those of a multi-valued species."""
+def positions_of(network: Nodes, name: Hashable) -> list[int]:
+    """The one node that a name, key or label stands for, or all those of a graded species."""
     if isinstance(name, str) and name not in network._positions:
         if name in network._levels:
             return [network._positions[node] for node in network._levels[name]]

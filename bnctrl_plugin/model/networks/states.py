@@ -3,6 +3,7 @@
 A state is read in two steps. `entries_of` gives names with values, from any of these:
 
 - Pairs, a table or a mapping, which `reading.entries` describes.
+  A graph's key, such as 0 or (2, 3), stands for its node's name.
 - A bit for each node, as a string or a list. In a string, ``-`` or ``*`` leaves a node open.
 - With levels, a string with a digit for each species.
 
@@ -18,13 +19,23 @@ is about the Boolean encoding, and AboutEncoding tells the verb to begin again a
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping, Set
+from numbers import Integral
 from typing import Any
 
 from ...errors import AboutEncoding, InputError, listing, notify
 from ..reading.cells import WORDS_FOR_BITS, Direction, IsName, direction_of
 from ..reading.entries import name_entries, value_entries
-from ..reading.given import Entry, FileText, is_left_out, parts_of, role_in_errors
+from ..reading.given import (
+    Entry,
+    FileText,
+    HasNodes,
+    Several,
+    is_left_out,
+    is_series,
+    parts_of,
+    role_in_errors,
+)
 from ..reading.numbers import exact
 from .levels import Range, is_range, node_values
 from .levels import State as State
@@ -34,6 +45,7 @@ from .nodes import (
     graded,
     is_known,
     known_names,
+    name_of,
     names_at,
     nodes_of,
     positions_of,
@@ -43,8 +55,8 @@ from .nodes import (
 )
 
 Pattern = Mapping[int, int]  # Values for some of the nodes, by their positions.
-StateLike = str | Mapping[str, Any] | Iterable[Any]
-Names = str | Iterable[str]
+StateLike = str | Mapping[Any, Any] | Iterable[Any]
+Names = str | Iterable[Hashable] | Hashable | HasNodes  # A single key is one node.
 
 
 def read_pattern(network: Nodes, given: StateLike, role: str) -> dict[int, int]:
@@ -103,13 +115,35 @@ def read_nodes(network: Nodes, given: Names, role: str) -> list[int]:
     """Node positions in the order given, without repeats. A species gives all its nodes."""
     found: dict[int, None] = {}
     with role_in_errors(role):
-        for entry in name_entries(given, lambda: known_names(network)):
+        for entry in node_entries(network, given):
             try:
                 found.update(dict.fromkeys(positions_of(network, entry.name)))
             except InputError as error:
                 raise entry.error(error.cause) from None
     require_whole_species(network, found)
     return list(found)
+
+
+def node_entries(network: Nodes, given: Names, other_names: Iterable[str] = ()) -> list[Entry]:
+    """Each name that is given, with a key as its node's name. Raises InputError.
+
+    A tuple such as (2, 3) is one key if a node has that key, unless 2 and 3 are nodes too.
+    """
+    parts = []
+    for part in parts_of(given):
+        is_key = not isinstance(part, str) and part in network
+        is_list = isinstance(part, tuple) and all(item in network for item in part)
+        parts.append([part] if is_key and not is_list else part)
+    entries = name_entries(Several(parts), lambda: known_names(network).union(other_names))
+    return by_name(network, entries)
+
+
+def by_name(network: Nodes, entries: Iterable[Entry]) -> list[Entry]:
+    """The entries, with the name of a node in place of its key."""
+    return [
+        entry if isinstance(entry.name, str) else entry._replace(name=name_of(network, entry.name))
+        for entry in entries
+    ]
 
 
 def read_species(network: Nodes, given: Names, role: str) -> list[str]:
@@ -141,14 +175,26 @@ def entries_of(network: Nodes, given: StateLike) -> list[Entry]:
     """The names and the values that a state gives, in any of its forms. Raises InputError."""
     entries = []
     for part in parts_of(given):
+        if _only_numbers_its_rows(network, part):
+            part = part.tolist()
         if _has_a_digit_for_each_species(network, part):
             digits = zip(network.species, part)
             entries += [Entry(species, digit) for species, digit in digits if digit.isdigit()]
         elif _is_meant_as_bits(network, part):
             entries += _bit_entries(network, part)
         else:
-            entries += value_entries(part, name_test(network))
+            entries += by_name(network, value_entries(part, name_test(network)))
     return entries
+
+
+def _only_numbers_its_rows(network: Nodes, given: Any) -> bool:
+    """Whether it is a Series whose labels are numbers, but not the keys of nodes."""
+    if not is_series(given) or not all(isinstance(label, Integral) for label in given.index):
+        return False
+    are_keys = [label in network for label in given.index]
+    # Nodes that count from 1 share all labels but one with rows that count from 0.
+    counts_from_zero = list(given.index) == list(range(len(given)))
+    return not any(are_keys) or (counts_from_zero and not all(are_keys))
 
 
 def _has_a_digit_for_each_species(network: Nodes, given: object) -> bool:
@@ -180,7 +226,7 @@ def _is_meant_as_bits(network: Nodes, given: object) -> bool:
 def _bit_entries(network: Nodes, given: object) -> list[Entry]:
     if isinstance(given, str):
         bits = re.sub(r"[\s,]", "", given)
-    elif isinstance(given, Iterable):
+    elif isinstance(given, Iterable) and not isinstance(given, Set):  # A set has no order.
         bits = "".join(str(_level(bit, "a node", 1)) for bit in given)
     else:
         raise InputError(f"expected name=value pairs or a bit string, not {given!r}")
@@ -324,5 +370,6 @@ def _level(value: object, name: str, top: int) -> int:
         return range(top + 1).index(number)  # This takes 1.0 and True, but not 0.5.
     except (TypeError, ValueError):
         if top == 1:
-            raise InputError(f"the value of {name} must be 0 or 1, not {value!r}") from None
+            hint = "; a spin of -1 is written 0" if str(value) in ("-1", "-1.0") else ""
+            raise InputError(f"the value of {name} must be 0 or 1, not {value!r}{hint}") from None
         raise InputError(f"the level of {name} must be from 0 to {top}, not {value!r}") from None

@@ -11,25 +11,25 @@ from typing import Any, TypeVar, cast
 from ...errors import AboutEncoding
 from ..networks.formats import READER_OPTIONS, load, taken_for_reading
 from ..networks.network import note_encoding
-from ..reading.given import as_plain_list, with_file_read
+from ..reading.given import as_names, as_plain_list, with_file_read
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The arguments that give states, names or costs. Each may be a file.
-_VALUES_OR_NAMES = {
-    *("initial", "target", "inputs", "mutant", "holds", "despite", "costs"),
-    *("unknown", "nodes", "show", "only", "exclude", "require"),
-}
+_VALUES = {"initial", "target", "inputs", "mutant", "holds", "despite", "costs"}
+_NAMES = {"unknown", "nodes", "show", "only", "exclude", "require"}
 _TABLES = {"actions", "scenarios"}
 
 
 def readable(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The arguments of a verb, with files as their contents, and arrays as lists."""
+    """The arguments of a verb, with files as their contents, and arrays and results as lists."""
     found = dict(options)
-    for name in found.keys() & (_VALUES_OR_NAMES | _TABLES):
+    for name in found.keys() & (_VALUES | _NAMES | _TABLES):
         found[name] = with_file_read(found[name])
-    for name in found.keys() & _VALUES_OR_NAMES:
+    for name in found.keys() & (_VALUES | _NAMES):
         found[name] = as_plain_list(found[name])
+    for name in found.keys() & _NAMES:
+        found[name] = as_names(found[name])
     return found
 
 

@@ -19,7 +19,6 @@ from ..networks.network import Network, as_encoding, saved_names_of
 from ..networks.nodes import (
     graded,
     is_known,
-    known_names,
     nodes_of,
     positions_of,
     species_at,
@@ -31,11 +30,13 @@ from ..networks.states import (
     Names,
     State,
     StateLike,
+    by_name,
     given_twice,
     is_rest,
     level_bits,
     name_test,
     named,
+    node_entries,
     or_nothing,
     read_pattern,
     read_species,
@@ -43,7 +44,7 @@ from ..networks.states import (
     values_of,
 )
 from ..networks.targets import Target, read_target
-from ..reading.entries import has_values, name_entries, value_entries
+from ..reading.entries import has_values, value_entries
 from ..reading.given import Entry, Several, is_frame, parts_of, role_in_errors
 from ..reading.numbers import NUMBER, exact, optional_number, written_number
 from .phrases import pattern_text
@@ -185,7 +186,10 @@ def required_holds(network: Network, given: Any) -> Several:
         is_table_of_levels = isinstance(text, str) and has_values(text, is_name)
         if isinstance(part, Mapping) or is_series_of_levels or is_table_of_levels:
             with role_in_errors("require"):
-                part = [f"{entry.name}={entry.value}" for entry in value_entries(part, is_name)]
+                part = [
+                    f"{entry.name}={entry.value}"
+                    for entry in by_name(network, value_entries(part, is_name))
+                ]
         parts.append(part)
     return Several(parts)
 
@@ -195,7 +199,7 @@ def read_required(network: Network, given: Names) -> list[str]:
     levels: dict[str, int] = {}
     at_any_level: set[int] = set()
     with role_in_errors("require"):
-        for entry in name_entries(given, lambda: known_names(network)):
+        for entry in node_entries(network, given):
             with entry.named_in_errors():
                 if _has_level(network, entry.name):
                     _add_required_level(network, entry.name, levels)
@@ -239,7 +243,8 @@ def read_costs(
     costs: dict[str, Fraction] = {}
     rest: Fraction | None = None
     with role_in_errors("costs"):
-        for entry in value_entries(or_nothing(given), name_test(network), ("cost", "price")):
+        entries = value_entries(or_nothing(given), name_test(network), ("cost", "price"))
+        for entry in by_name(network, entries):
             with entry.named_in_errors():
                 cost = read_cost(entry.name, entry.value)
                 if is_rest(network, entry):

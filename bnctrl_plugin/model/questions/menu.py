@@ -10,6 +10,7 @@ hold, such as ``MEK=0``. One line of text may list such names in the place of a 
 from __future__ import annotations
 
 import os
+from collections.abc import Hashable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -18,9 +19,8 @@ from ...errors import InputError, listing, notify, suggestion
 from ..networks.levels import State, levels_of
 from ..networks.network import Network, read_mutations, saved_names_of
 from ..networks.nodes import known_names, names_at, positions_of
-from ..networks.states import Names, given_twice, usable_names
+from ..networks.states import Names, given_twice, node_entries, usable_names
 from ..reading.cells import GENE_HEADINGS, is_nothing, is_value
-from ..reading.entries import name_entries
 from ..reading.given import FileText, Several, parts_of, role_in_errors
 from ..reading.records import Record, levels_in, records_of
 from ..reading.sheets import TableKind, read_sheet
@@ -40,7 +40,7 @@ _KIND = TableKind(
 class _ActionNames(Network):
     """A network whose nodes are actions. An unknown name is called an action in the error."""
 
-    def index(self, name: str) -> int:
+    def index(self, name: Hashable) -> int:
         if name not in self.rules:
             raise InputError(f"unknown action {name!r}{suggestion(str(name), self.nodes)}")
         return super().index(name)
@@ -66,7 +66,7 @@ class Menu(NamedTuple):
         action_names = self.names()
         actions = []
         with role_in_errors("exclude"):
-            for entry in name_entries(given, lambda: species | self.holds.keys()):
+            for entry in node_entries(self.network, given, self.holds):
                 if entry.name in self.holds or entry.name not in species:
                     with entry.named_in_errors():
                         action_names.index(entry.name)  # This refuses a name that is neither.

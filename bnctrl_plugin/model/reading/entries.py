@@ -15,7 +15,7 @@ Names alone, which `name_entries` reads:
 ====================================  ============================================================
 ``a, b``                              A *list*, parted by commas, semicolons, tabs or line breaks.
 ``gene,why`` above ``a,drugged``      A table with a header that marks the column of names.
-``["a", "b"]``, an array, an Index    The same from Python.
+``["a", "b"]``, an array, an Index    The same from Python. A result stands for its nodes.
 ====================================  ============================================================
 
 Nothing is looked up here. The callers' test for names only decides between two readings of a text,
@@ -25,14 +25,14 @@ and an unknown name is passed on, with its line, for them to report.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from itertools import islice, pairwise, permutations
 from math import isnan
 from typing import Any
 
 from ...errors import InputError, listing, notify
 from .cells import LEVEL_HEADINGS, IsName, is_missing, is_nothing, is_value, may_head_flags
-from .given import Entry, FileText, is_frame, parts_of
+from .given import Entry, FileText, as_names, is_frame, is_series, parts_of
 from .tables import MOST_TITLE_LINES, Line, filled_lines, read_table
 from .value_tables import (
     frame_lines,
@@ -57,12 +57,11 @@ def value_entries(
     are_levels = tuple(headings) == LEVEL_HEADINGS
     entries = []
     for part in parts_of(given):
-        is_series = hasattr(part, "to_frame") and hasattr(part, "items")
-        if is_series and may_head_flags(part.name):  # Its name is the heading of its cells.
+        if is_series(part) and may_head_flags(part.name):  # Its name is the heading of its cells.
             part = part.to_frame()
         if is_frame(part):
             entries += _filled(table_entries(frame_lines(part), is_name, headings), headings)
-        elif is_series:
+        elif is_series(part):
             entries += _filled([Entry(name, value) for name, value in part.items()], headings)
         elif hasattr(part, "items"):
             mapped = [Entry(name, value) for name, value in part.items()]
@@ -175,7 +174,7 @@ def name_entries(given: Any, known: Callable[[], set[str]]) -> list[Entry]:
     `known` gives all names. That takes time in a large network, so a list does without it.
     """
     entries = []
-    for part in parts_of(given):
+    for part in map(as_names, parts_of(given)):
         if isinstance(part, str) and part in known():
             entries.append(Entry(part))
         elif isinstance(part, str):
@@ -183,7 +182,8 @@ def name_entries(given: Any, known: Callable[[], set[str]]) -> list[Entry]:
         elif is_frame(part):
             entries += _names_in(part.to_csv(), known())
         elif isinstance(part, Iterable):
-            if isinstance(part, Mapping) and part:
+            # networkx gives the nodes of a graph as a set that is a mapping too.
+            if isinstance(part, Mapping) and not isinstance(part, Set) and part:
                 names = listing(map(str, part), 4)
                 notify(f"of {names}, the names are used and their values are not")
             # numpy has a subclass of its own for text.

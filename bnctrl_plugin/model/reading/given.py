@@ -11,7 +11,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence, Sized
 from contextlib import contextmanager
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from ...errors import InputError
 from .files import PathLike, clean, decode, display_name, parse_json, read_bytes
@@ -60,6 +60,13 @@ class ProvedNames(tuple[str, ...]):
         return proved
 
 
+class HasNodes(Protocol):
+    """A result, or one of the paper's constructions. It stands for the nodes that it chose."""
+
+    @property
+    def nodes(self) -> tuple[str, ...]: ...
+
+
 class Entry(NamedTuple):
     """A name that was given, its value if it has one, and its place if it stands in a file."""
 
@@ -103,6 +110,11 @@ def is_left_out(given: object) -> bool:
 def is_frame(given: object) -> bool:
     """Whether it is a DataFrame. pandas is optional, so it is not imported to find out."""
     return hasattr(given, "columns") and hasattr(given, "index")
+
+
+def is_series(given: object) -> bool:
+    """Whether it is a pandas Series."""
+    return hasattr(given, "to_frame") and hasattr(given, "items")
 
 
 def is_json(text: str) -> bool:
@@ -149,11 +161,19 @@ def with_file_read(given: Any) -> Any:
 
 
 def as_plain_list(given: Any) -> Any:
-    """An array, an Index, or a Series that only numbers its rows, as a list. Else it is kept."""
-    if not hasattr(given, "tolist") or not hasattr(given, "__len__") or isinstance(given, str):
-        return given
-    labels = given.index if hasattr(given, "items") and hasattr(given, "index") else ()
-    return given.tolist() if all(isinstance(label, Integral) for label in labels) else given
+    """An array or an Index as a list. Anything else is kept, and so a Series keeps its labels."""
+    is_array = hasattr(given, "tolist") and hasattr(given, "__len__") and not isinstance(given, str)
+    return given.tolist() if is_array and not is_series(given) else given
+
+
+def as_names(given: Any) -> Any:
+    """A result, a single number, or a Series that numbers its rows, as a list of names or keys."""
+    if isinstance(given, Integral):
+        return [given]
+    if is_series(given) and all(isinstance(label, Integral) for label in given.index):
+        return given.tolist()
+    is_result = hasattr(given, "network") and hasattr(given, "nodes")
+    return given.nodes if is_result else given
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ...errors import TooHard
+from ..reading.numbers import NUMBER
 from .logic import Logic
 
 # A part that a rule uses twice is written twice, so a small circuit can have an enormous formula.
@@ -26,7 +27,9 @@ class Text(NamedTuple):
 
     @classmethod
     def of_name(cls, name: str) -> Text:
-        return cls(name, f"!{name}")
+        """A name that looks like a number is quoted, so that it is no weight and no constant."""
+        shown = f'"{name}"' if NUMBER.fullmatch(name) else name
+        return cls(shown, f"!{shown}")
 
     @property
     def as_operand(self) -> str:
