@@ -25,9 +25,8 @@ from .constructions import (
     layered_odd_majority,
     layered_phi,
     one_node_xor,
-    random_network,
-    search_one_node_xor,
 )
+from .random_networks import random_network, search_one_node_xor
 
 __all__ = [
     "Construction",

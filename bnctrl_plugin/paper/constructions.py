@@ -1,28 +1,16 @@
-"""The paper's networks, each with its control set, and seeded random ones."""
+"""The paper's networks, each with its control set."""
 
 from __future__ import annotations
 
-import random
 from collections.abc import Sequence
-from operator import index
 from typing import NamedTuple
 
 from .. import registry
-from ..controllability.methods.forest.method import unconstrained_search
 from ..controllability.methods.layered.layering import layering_of
 from ..controllability.methods.xor.circulant import one_node_shift
-from ..engines.compiled import CompiledNetwork
-from ..engines.gf2 import Basis, Matrix, extend_by_chain
-from ..errors import Undecided, require
+from ..errors import require
 from ..model.networks.network import Network
-from ..model.networks.nodes import names_at
-from ..model.rules.rule import Rule
-from ..model.rules.threshold import Threshold
-from ..model.rules.xor import Affine, Xor
-
-# More swaps leave less of the ring that the wiring starts from, and take longer.
-_SWAPS_PER_EDGE = 4
-_RANDOM_FAMILIES = ("majority", "mtbi", "phi", "xor", "affine", "threshold")
+from ..model.rules.xor import Xor
 
 
 class Construction(NamedTuple):
@@ -184,7 +172,7 @@ def circulant_xor(n: int, k: int) -> Construction:
     ('x5', 'x6')
     """
     require(n >= k >= 2, "Theorem 4.8", "n >= k >= 2")
-    network = _xor_network(_windows(n, k, 0))
+    network = xor_network(windows(n, k, 0))
     return Construction(network, network.nodes[n - k + 1 :])
 
 
@@ -215,105 +203,8 @@ def one_node_xor(n: int, k: int) -> Construction:
     >>> one_node_xor(n=8, k=3).nodes
     ('x8',)
     """
-    network = _xor_network(_windows(n, k, one_node_shift(n, k)))
+    network = xor_network(windows(n, k, one_node_shift(n, k)))
     return Construction(network, network.nodes[-1:])
-
-
-def search_one_node_xor(n: int, k: int, seed: int = 0, tries: int = 1000) -> Construction:
-    """The paper's open question: a k-k XOR network with one control node, by random search.
-
-    Parameters
-    ----------
-    n
-        The number of nodes.
-    k
-        The number of inputs of each rule.
-    seed
-        The same seed gives the same network.
-    tries
-        How many random networks to try.
-
-    Returns
-    -------
-    Construction
-        The network, and one node that is proved to control it.
-
-    Raises
-    ------
-    NotApplicable
-        Unless n > k >= 2.
-    Undecided
-        If none is found, which does not show that there is none.
-
-    Examples
-    --------
-    >>> len(search_one_node_xor(n=10, k=4).nodes)
-    1
-    """
-    require(n > k >= 2, "the open question", "n > k >= 2")
-    rng = random.Random(index(seed))
-    for _ in range(tries):
-        matrix = Matrix(wiring := _regular_wiring(n, k, rng))
-        for node in rng.sample(range(n), min(n, 4)):
-            if extend_by_chain(Basis(), matrix, 1 << node) == n:
-                network = _xor_network(wiring)
-                return Construction(network, (network.nodes[node],))
-    raise Undecided(f"none of {tries} random {k}-{k} networks on {n} nodes had one control node")
-
-
-def random_network(
-    family: str, n: int, k: int, regular: bool = True, seed: int = 0
-) -> Construction:
-    """A random K-K network, or K-in if not `regular`. A node may read itself.
-
-    The control set is that of a greedy forcing forest, which `select` can often improve. Affine
-    rules get a random offset. Threshold rules get weights of ±1 and a threshold that keeps every
-    input essential.
-
-    Parameters
-    ----------
-    family
-        "majority", "mtbi", "phi", "xor", "affine" or "threshold".
-    n
-        The number of nodes.
-    k
-        The number of inputs of each rule.
-    regular
-        Whether every node also feeds k rules.
-    seed
-        The same seed gives the same network.
-
-    Returns
-    -------
-    Construction
-        The network, and the nodes that control it.
-
-    Raises
-    ------
-    InputError
-        If the family has no rule of k inputs, or unless n >= k >= 1.
-
-    Examples
-    --------
-    >>> network, nodes = random_network("majority", n=20, k=3)
-    >>> len(network), len(nodes) < 20
-    (20, True)
-    """
-    require(family in _RANDOM_FAMILIES, "a random network", f"one of {', '.join(_RANDOM_FAMILIES)}")
-    require(n >= k >= 1, "a random network", "n >= k >= 1")
-    rng = random.Random(index(seed))
-    wiring = _regular_wiring(n, k, rng) if regular else [rng.sample(range(n), k) for _ in range(n)]
-    create = registry.get("families", family).create
-
-    def rule(inputs: tuple[str, ...]) -> Rule:
-        if family == "threshold":
-            weights = [rng.choice((-1, 1)) for _ in inputs]
-            return Threshold(inputs, weights, rng.randint(1, k) - weights.count(-1))
-        return Affine(inputs, rng.getrandbits(1)) if family == "affine" else create(inputs)
-
-    network = Network({f"x{i}": rule(_named(row)) for i, row in enumerate(wiring, 1)})
-    greedy = unconstrained_search(CompiledNetwork(network)).best
-    return Construction(network, names_at(network, greedy.nodes))
 
 
 def _layered(family: str, inputs: int, count: int) -> Construction:
@@ -329,27 +220,15 @@ def _layered(family: str, inputs: int, count: int) -> Construction:
     return Construction(Network(rules), (*layers[0], *heads))
 
 
-def _windows(n: int, k: int, shift: int) -> list[list[int]]:
+def windows(n: int, k: int, shift: int) -> list[list[int]]:
+    """The inputs of each node of a circulant: k nodes in a row, from `shift` places on."""
     return [[(i + shift + j) % n for j in range(k)] for i in range(n)]
 
 
-def _named(row: Sequence[int]) -> tuple[str, ...]:
+def numbered(row: Sequence[int]) -> tuple[str, ...]:
+    """The paper's names for the nodes at these positions."""
     return tuple(f"x{node + 1}" for node in row)
 
 
-def _xor_network(wiring: Sequence[Sequence[int]]) -> Network:
-    return Network({f"x{i}": Xor(_named(sorted(row))) for i, row in enumerate(wiring, 1)})
-
-
-def _regular_wiring(n: int, k: int, rng: random.Random) -> list[list[int]]:
-    """A relabelled circulant, mixed by swaps that keep every degree."""
-    if 2 * k > n:  # Few swaps are possible in a dense graph, so mix its complement.
-        absent = _regular_wiring(n, n - k, rng)
-        return [rng.sample(sorted(set(range(n)).difference(row)), k) for row in absent]
-    label = rng.sample(range(n), n)
-    rows = [[label[x] for x in row] for row in rng.sample(_windows(n, k, 0), n)]
-    for _ in range(_SWAPS_PER_EDGE * n * k):
-        (a, i), (b, j) = divmod(int(rng.random() * n * k), k), divmod(int(rng.random() * n * k), k)
-        if rows[a][i] not in rows[b] and rows[b][j] not in rows[a]:
-            rows[a][i], rows[b][j] = rows[b][j], rows[a][i]
-    return rows
+def xor_network(wiring: Sequence[Sequence[int]]) -> Network:
+    return Network({f"x{i}": Xor(numbered(sorted(row))) for i, row in enumerate(wiring, 1)})
