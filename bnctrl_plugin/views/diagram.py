@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.collections import PathCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch, Patch, Polygon
 from matplotlib.path import Path
@@ -21,6 +21,13 @@ _LINE_POINTS = 0.8
 _BORDER = 0.08  # Round the whole drawing.
 
 _SIGN_MEANINGS = {1: "activates", -1: "inhibits", 0: "may do either"}
+_MUTUAL_MEANINGS = {
+    1: "activate each other",
+    -1: "inhibit each other",
+    0: "may do either to each other",
+}
+# A line without a head shows its sign by its dashes, as well as by its colour.
+_MUTUAL_STYLES = {1: "solid", -1: "dashed", 0: "dotted"}
 _SIGN_COLOURS = {1: BLUE, -1: RED, 0: GREY}
 
 INPUT = "input"
@@ -42,12 +49,16 @@ class Box(NamedTuple):
 
 
 class Edge(NamedTuple):
-    """`sign` is 1, -1, or 0 for an influence that can go both ways. `tag` is an id in SVG."""
+    """`sign` is 1, -1, or 0 for an influence that can go both ways. `tag` is an id in SVG.
+
+    An edge that `is_mutual` stands for the opposite one too, and has no head.
+    """
 
     source: str
     target: str
     sign: int
     tag: str | None = None
+    is_mutual: bool = False
 
 
 class Diagram(NamedTuple):
@@ -71,6 +82,7 @@ def draw(diagram: Diagram, size: Size | None) -> Picture:
         [(numbers[edge.source], numbers[edge.target]) for edge in diagram.edges],
         diagram.ranked,
         [numbers[name] for name in diagram.on_top],
+        {(numbers[edge.source], numbers[edge.target]) for edge in diagram.edges if edge.is_mutual},
     )
     everything = np.vstack([centres - sizes / 2, centres + sizes / 2, *lines])
     left, bottom = everything.min(axis=0) - _BORDER
@@ -92,8 +104,14 @@ def draw(diagram: Diagram, size: Size | None) -> Picture:
 def _draw_edges(axes: Any, edges: Sequence[Edge], lines: Sequence[Points], scale: float) -> None:
     """Edges without a tag share one collection, which is much faster to draw."""
     by_tag: dict[str | None, list[tuple[Edge, Points]]] = {}
+    mutual: dict[int, list[Points]] = {}
     for edge, line in zip(edges, lines):
-        by_tag.setdefault(edge.tag, []).append((edge, line))
+        if edge.is_mutual:
+            mutual.setdefault(edge.sign, []).append(line)
+        else:
+            by_tag.setdefault(edge.tag, []).append((edge, line))
+    for sign, own_lines in mutual.items():
+        axes.add_collection(LineCollection(own_lines, **_mutual_style(sign, scale)), autolim=False)
     for tag, group in by_tag.items():
         paths = []
         fills = []
@@ -112,6 +130,14 @@ def _draw_edges(axes: Any, edges: Sequence[Edge], lines: Sequence[Points], scale
         axes.add_collection(collection, autolim=False)
 
 
+def _mutual_style(sign: int, scale: float) -> dict[str, Any]:
+    return {
+        "color": _SIGN_COLOURS[sign],
+        "linestyle": _MUTUAL_STYLES[sign],
+        "linewidth": _LINE_POINTS * scale,
+    }
+
+
 def _draw_box(axes: Any, box: Box, centre: Points, size: Points, scale: float) -> None:
     outline = dict(_OUTLINES.get(box.role, _PLAIN_OUTLINE))
     outline["linewidth"] *= scale
@@ -128,10 +154,14 @@ def _key(diagram: Diagram) -> dict[str, Any]:
     """A sample of each fill, outline and sign that occurs."""
     fills = {box.fill for box in diagram.boxes.values()}
     roles = {box.role for box in diagram.boxes.values()}
-    signs = {edge.sign for edge in diagram.edges}
+    signs = {edge.sign for edge in diagram.edges if not edge.is_mutual}
+    mutual_signs = {edge.sign for edge in diagram.edges if edge.is_mutual}
     key: dict[str, Any] = {x: swatch(fill) for x, fill in diagram.fills.items() if fill in fills}
     key |= {x: Patch(facecolor="white", **style) for x, style in _OUTLINES.items() if x in roles}
     key |= {text: _EdgeSample(sign) for sign, text in _SIGN_MEANINGS.items() if sign in signs}
+    for sign, text in _MUTUAL_MEANINGS.items():
+        if sign in mutual_signs:
+            key[text] = Line2D([], [], **_mutual_style(sign, 1))
     return key
 
 

@@ -65,10 +65,13 @@ class _Route(NamedTuple):
     source: int
     target: int
     is_two_way: bool
+    has_head: bool = True
 
     @property
     def port_widths(self) -> tuple[float, float]:
         """At the source and at the target."""
+        if not self.has_head:
+            return _TAIL_PORT, _TAIL_PORT
         if self.source == self.target:
             return _HEAD_PORT, _HEAD_PORT
         return (_TWO_LANE_PORT, _TWO_LANE_PORT) if self.is_two_way else (_TAIL_PORT, _HEAD_PORT)
@@ -86,12 +89,17 @@ def arrange(
     edges: Sequence[tuple[int, int]],
     ranked: bool = False,
     on_top: Collection[int] = (),
+    headless: Collection[tuple[int, int]] = (),
 ) -> Arrangement:
-    """Place boxes of at least these sizes, and find a line for each edge. See `layout.Graph`."""
-    routes = _routes(edges)
+    """Place boxes of at least these sizes, and find a line for each edge. See `layout.Graph`.
+
+    The edges that are `headless` stand for both directions, and make it an undirected graph.
+    """
+    routes = [route._replace(has_head=route[:2] not in headless) for route in _routes(edges)]
     grown = _with_room_for_ports(sizes, routes)
     with_margins = [(width, height) for width, height in (grown + 2 * _MARGIN).tolist()]
-    layout = lay_out(Graph(with_margins, [(x.source, x.target) for x in routes], ranked, on_top))
+    ends = [(route.source, route.target) for route in routes]
+    layout = lay_out(Graph(with_margins, ends, ranked, on_top, is_undirected=bool(headless)))
     centres = np.array(layout.centres)
     paths = [
         _flattened(spline) if spline else np.linspace(centres[x.source], centres[x.target], 9)[1:-1]
@@ -107,7 +115,8 @@ def arrange(
             lines[route.target, route.source] = _right_lane(middle[::-1])
         else:
             lines[route.source, route.target] = _between_ports(path, start, end)
-    return Arrangement(centres, grown, [_stopping_short(lines[edge]) for edge in edges])
+    drawn = [lines[edge] if edge in headless else _stopping_short(lines[edge]) for edge in edges]
+    return Arrangement(centres, grown, drawn)
 
 
 def head(line: Points, sign: int) -> Points:

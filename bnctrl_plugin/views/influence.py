@@ -15,7 +15,7 @@ from ..model.answers.answer import question_of
 from ..model.answers.plan import Plan
 from ..model.answers.result import ONE_CLOCK, size_text
 from ..model.networks.levels import ranges_of
-from ..model.networks.network import Network
+from ..model.networks.network import Network, is_undirected
 from ..model.networks.nodes import noun, species_in, species_of
 from ..model.report import count
 from ..pinning.pin import Pinning
@@ -48,10 +48,14 @@ def graph(subject: object, network: Network, wishes: Wishes, bare: bool = False)
     inputs = [name for name in species_in(network, network.inputs) if name in shown]
     edges = [
         Edge(source, target, sign, edge_tag(network, source, target) if bare else None)
-        for source, target, sign in _influences(network, shown)
+        for source, target, sign in influences(network, shown)
         # The outline of an input already says that it keeps its value.
         if source != target or source not in inputs
     ]
+    loops = 0
+    if is_undirected(network) and not bare:  # A report lights up each direction on its own.
+        loops = sum(edge.source == edge.target for edge in edges)
+        edges = _with_opposite_edges_joined(edges)
     meaning, chosen = ("", ()) if bare else _chosen(subject, network)
     levels = mutated_levels(network)
     roles = dict.fromkeys(inputs, INPUT) | dict.fromkeys(levels, MUTATED)
@@ -67,13 +71,27 @@ def graph(subject: object, network: Network, wishes: Wishes, bare: bool = False)
         for name in shown
     }
     caption = _caption(subject, network, bare)
+    if loops:
+        caption = caption.with_notes(f"Not drawn: {count(loops, 'self-loop')}.")
     if len(shown) < len(network.species):
         total = count(len(network.species), noun(network))
         caption = caption.with_notes(f"Shown: {len(shown)} of {total}.")
     return draw(Diagram(caption, boxes, edges, {meaning: ORANGE}, on_top=inputs), wishes.size)
 
 
-def _influences(network: Network, shown: Collection[str]) -> list[tuple[str, str, int]]:
+def _with_opposite_edges_joined(edges: Sequence[Edge]) -> list[Edge]:
+    """One line for two opposite edges of one sign, and no loops. Any other edge keeps its head."""
+    signs = {(edge.source, edge.target): edge.sign for edge in edges}
+    joined = []
+    for edge in edges:
+        if signs.get((edge.target, edge.source)) != edge.sign:
+            joined.append(edge)
+        elif edge.source < edge.target:
+            joined.append(edge._replace(is_mutual=True))
+    return joined
+
+
+def influences(network: Network, shown: Collection[str]) -> list[tuple[str, str, int]]:
     """The signed edges among these species. Raises InputError if a picture cannot hold them."""
     if len(shown) <= _MOST_NODES:
         edges = [x for x in signed_edges(network) if x[0] in shown and x[1] in shown]

@@ -31,13 +31,15 @@ class Graph(NamedTuple):
     """The width and height of each box, and the edges as pairs of the boxes' numbers.
 
     With `ranked`, edges point downwards as far as they can, however many there are. Where boxes are
-    set in ranks, those `on_top` have the first rank to themselves.
+    set in ranks, those `on_top` have the first rank to themselves. An undirected graph has no
+    direction to rank by, and is always laid out by springs.
     """
 
     sizes: Sequence[Point]
     edges: Sequence[tuple[int, int]]
     ranked: bool = False
     on_top: Collection[int] = ()
+    is_undirected: bool = False
 
 
 class Layout(NamedTuple):
@@ -50,7 +52,7 @@ class Layout(NamedTuple):
 def lay_out(graph: Graph) -> Layout:
     """Lay out a graph in a worker process. If routing takes too long, edges are straight."""
     import_extra("pygraphviz", "plot")
-    if len(graph.edges) <= _MOST_RANKED_EDGES:
+    if len(graph.edges) <= _MOST_RANKED_EDGES and not graph.is_undirected:
         graph = graph._replace(ranked=True)
     if len(graph.edges) <= _MOST_ROUTED_EDGES:
         with suppress(Stopped):
@@ -60,6 +62,12 @@ def lay_out(graph: Graph) -> Layout:
         "the graph is too large to lead its edges round the nodes; "
         f"{option('nodes', flag='plot-nodes')} draws a part"
     )
+    return lay_out_straight(graph)
+
+
+def lay_out_straight(graph: Graph) -> Layout:
+    """Lay out a graph by springs, with straight edges."""
+    import_extra("pygraphviz", "plot")
     straight: Layout = run(_layout_task, (graph._replace(ranked=False), False), Limits())
     return straight
 
@@ -106,6 +114,8 @@ def _rank_distance(graph: Graph) -> float:
 def _edge_length(graph: Graph) -> float:
     """A dense graph gets longer edges, so that they have room to pass between the boxes."""
     edges_per_box = len(graph.edges) / len(graph.sizes)
+    if graph.is_undirected:  # Its lines need no room for heads or lanes.
+        return min(max(0.6 * edges_per_box, 1), 4)
     return min(max(0.9 * edges_per_box, 1.7), 4)
 
 

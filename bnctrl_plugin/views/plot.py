@@ -17,7 +17,7 @@ from ..long_run.simulate import Simulation
 from ..model.answers.answer import Optimum
 from ..model.answers.plan import Plan
 from ..model.networks.formats import import_extra, load
-from ..model.networks.network import Network, as_encoding
+from ..model.networks.network import Network, as_encoding, is_undirected
 from ..model.networks.nodes import species_in
 from ..model.networks.states import Names, read_nodes
 from ..model.reading.files import PathLike, write_atomically
@@ -33,6 +33,8 @@ if TYPE_CHECKING:
 _FORMATS = ("png", "svg", "pdf")
 _LARGEST_SIDE_PIXELS = 16_000
 _LARGEST_SIZE_OR_DPI = 5000
+# Up to this size, a report shows unasked how a plan spreads through an undirected graph.
+_MOST_NODES_OF_A_SPREAD = 100
 
 
 def plot(
@@ -45,6 +47,7 @@ def plot(
         "interventions",
         "scenarios",
         "plan",
+        "spread",
         "attractors",
         "pins",
         "links",
@@ -76,7 +79,8 @@ def plot(
         - "graph", for any subject: the signed influence graph, with the chosen nodes marked.
         - "why", "interventions" and "scenarios", for an Intervention: the chain from its holds to
           its target, the holds of each intervention in its list, and its actions by scenario.
-        - "plan", for a Plan: nodes by time, with the flips and the target.
+        - "plan" and "spread", for a Plan: nodes by time, with the flips and the target; and the
+          graph after each step, with the nodes that are on.
         - "attractors", for Attractors, and "pins", for a Pinning: nodes by attractor.
         - "links", for a Linking: the steps from each attractor to each other.
         - "activity" and "phenotypes", for a Simulation: nodes by time, and the shares of the
@@ -135,7 +139,7 @@ def plot(
 
 def draw(subject: object, network: Network, kind: str, wishes: Wishes) -> Picture:
     """The picture of one kind. Raises InputError if the subject has none of that kind."""
-    from . import charts, heat_maps, influence, runs
+    from . import charts, heat_maps, influence, runs, spread
 
     match kind, subject:
         case "graph", _:
@@ -148,6 +152,8 @@ def draw(subject: object, network: Network, kind: str, wishes: Wishes) -> Pictur
             return charts.scenarios(found, wishes)
         case "plan", Plan() as plan:
             return charts.plan(plan, wishes)
+        case "spread", Plan() as plan:
+            return spread.spread(plan, wishes)
         case "attractors", Attractors() as attractors:
             return charts.attractors(attractors, wishes)
         case "pins", Pinning() as pinning:
@@ -176,6 +182,8 @@ def kinds_of(subject: object) -> list[str]:
         return kinds or ["graph"]
     if isinstance(subject, Simulation):
         return ["phenotypes", "activity"] if subject.phenotypes else ["activity"]
+    if isinstance(subject, Plan) and is_undirected(subject.network):
+        return ["plan", "spread"] if len(subject.network) <= _MOST_NODES_OF_A_SPREAD else ["plan"]
     owners = {
         "plan": Plan,
         "links": Linking,

@@ -412,6 +412,22 @@ def regulations_of(network: Network, species: str) -> dict[str, int]:
     }
 
 
+def is_undirected(network: Network) -> bool:
+    """Whether the nodes read each other in pairs, as the neighbours in an undirected graph do.
+
+    One pair alone is rather a feedback loop. A mutated node has lost its rule, and does not count.
+    """
+    rules = _without(network.rules, network.mutations)
+    edges = {
+        (source, target)
+        for target, rule in rules.items()
+        for source in rule.inputs
+        if source != target and source in rules
+    }
+    is_symmetric = all((target, source) in edges for source, target in edges)
+    return is_symmetric and len(edges) > 2 and not network.levels
+
+
 def require_known(network: Network, what: str) -> None:
     """Raise NotApplicable if a rule is unknown. `what` names that which needs them all."""
     if network.unknown:
