@@ -18,10 +18,9 @@ import re
 from functools import partial
 
 from bnctrl_plugin.advice import option
-from bnctrl_plugin.errors import InputError, listing, notify
+from bnctrl_plugin.errors import InputError
 from bnctrl_plugin.model.networks.network import Network
 from bnctrl_plugin.model.reading.tables import MOST_TITLE_LINES
-from bnctrl_plugin.model.rules.rule import Rule
 
 from .limits import check_node_count
 from .names import name_comments, names_in_comments, plain_names, restored
@@ -35,6 +34,7 @@ from .text.bnet_lines import (
     without_times,
 )
 from .text.implied_inputs import check_rules
+from .text.next_values import by_node
 from .text.parser import EQUATION_NAME, NAME, RuleParser
 from .text.rows import RuleRow, content_lines, parse_rows, top_lines
 from .text.rule_table import is_rule_table, table_rows
@@ -43,7 +43,6 @@ from .text.writer import SYMBOLS, RuleDialect
 _LINE_WITH_A_NAME = re.compile(r'\n[ \t"]*\w')
 _EMPTY_RULE = re.compile(rf"\s*{NAME} *, *(?:\n|$)")
 _TWO_NAMES = re.compile(rf"\s*{NAME}\s*[,;\t]\s*(?![01]$){NAME}")
-_PRIMES = ("'", "’", "′")
 
 
 class Bnet:
@@ -80,19 +79,20 @@ class Bnet:
         return (
             "every line holds just two names, so this could also be a list of edges. It was read "
             "as rules, each name copying the one after it; "
-            f"{option('format', 'bnet')} says that this is meant"
+            f"{option('format', 'bnet')} says that this is meant, and {option('family')} that "
+            "they are edges"
         )
 
     def read(self, text: str) -> Network:
         """The network, under the real names if bnctrl had to replace some when it wrote them."""
         # A rough count refuses a huge file before its lines fill the memory.
         check_node_count(len(_LINE_WITH_A_NAME.findall(text)) - 2 * MOST_TITLE_LINES)
-        rows, are_equations = _rows(text)
+        rows, are_equations = rule_rows(text)
         if not rows:
             raise InputError("there are no rules; expected lines such as: a, b & !c", None, 1, 1)
         parser_for = partial(RuleParser, name=EQUATION_NAME if are_equations else NAME)
         rules = parse_rows(rows, parser_for)
-        named_rules = _without_marks(rules) if are_equations else rules
+        named_rules = by_node(rules) if are_equations else rules
         network = Network(named_rules)
         check_node_count(len(network))
         # The network has found the names without a rule, so only their readers need a look.
@@ -116,7 +116,7 @@ class BoolNet(Bnet):
     dialect = RuleDialect(SYMBOLS, usual=("at_least",), if_long=("weighted",), compact_is_read=True)
 
 
-def _rows(text: str) -> tuple[list[RuleRow], bool]:
+def rule_rows(text: str) -> tuple[list[RuleRow], bool]:
     """The rows under any header, and whether they are all equations."""
     if is_rule_table(text):
         return table_rows(text), False
@@ -129,30 +129,3 @@ def _rows(text: str) -> tuple[list[RuleRow], bool]:
     lines = below_header(lines)
     are_equations = all(is_equation(line) for _, line in lines)
     return [split_line(number, line, are_equations) for number, line in lines], are_equations
-
-
-def _without_marks(rules: dict[str, Rule]) -> dict[str, Rule]:
-    """The rules under their nodes' names, where ``a' = b`` or ``a+ = b`` gives the next value.
-
-    A mark can also be part of a name, as in ``Na+``. It is so if a rule reads the marked name, or
-    the bare one has a rule too. Otherwise a prime means "next", and a plus does if the bare name
-    is read. Among names without a mark, that is asked of a prime as well.
-    """
-    read = {name for rule in rules.values() for name in rule.inputs}
-    bare_names = {}
-    for name in rules:
-        bare = name[:-1]
-        is_marked = name.endswith(_PRIMES) or (name.endswith("+") and bare in read)
-        if is_marked and name not in read and bare not in rules:
-            bare_names[name] = bare
-
-    if len(bare_names) < len(rules):
-        bare_names = {name: bare for name, bare in bare_names.items() if bare in read}
-        if bare_names and any(name.endswith(_PRIMES) and name in read for name in rules):
-            raise InputError(
-                "a rule reads a primed name, but bnctrl's rules read only the current state"
-            )
-        if bare_names:
-            marked = listing(bare_names, 5)
-            notify(f"{marked}: read as the next value of the name without its last sign")
-    return {bare_names.get(name, name): rule for name, rule in rules.items()}

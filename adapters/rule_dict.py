@@ -1,6 +1,6 @@
 """A plain dict from names to rules, such as ``{"a": "b & !c", "b": 1, "c": Xor(("a", "b"))}``.
 
-A rule is text in the syntax of `text.parser`, a constant, or a Rule.
+A rule is text in the syntax of `text.parser` or `text.sums`, a constant, or a Rule.
 """
 
 from __future__ import annotations
@@ -16,6 +16,7 @@ from bnctrl_plugin.model.rules.rule import Rule
 from .text.implied_inputs import check_rules
 from .text.parser import RuleParser
 from .text.rows import RuleRow
+from .text.sums import SumParser, is_sum
 
 
 class RuleDict:
@@ -27,20 +28,24 @@ class RuleDict:
         """Any mapping. Primes and minibn's networks are dicts too, and are asked for first."""
         return isinstance(source, Mapping)
 
-    def from_object(self, source: Mapping[str, Any]) -> Network:
+    def from_object(
+        self, source: Mapping[str, Any], tie: str | None = None, spins: bool | None = None
+    ) -> Network:
         """The network, with its nodes in the order of the keys."""
         parser = RuleParser(source)
-        rules = {name: _rule(name, given, parser) for name, given in source.items()}
+        sums = SumParser(source, tie, spins)
+        rules = {name: _rule(name, given, parser, sums) for name, given in source.items()}
+        sums.account_for_options()
         texts = {name: given for name, given in source.items() if isinstance(given, str)}
         check_rules((RuleRow(name, text, 0, 0) for name, text in texts.items()), rules)
         return Network(rules)
 
 
-def _rule(name: str, given: object, parser: RuleParser) -> Rule:
+def _rule(name: str, given: object, parser: RuleParser, sums: SumParser) -> Rule:
     """The rule that one value of the dict stands for."""
     if isinstance(given, str):
         try:
-            return parser.parse(given)
+            return sums.parse(RuleRow(name, given, 0, 0)) if is_sum(given) else parser.parse(given)
         except InputError as error:
             error.source = f"the rule of {name}"
             raise

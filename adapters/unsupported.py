@@ -11,10 +11,17 @@ from bnctrl_plugin.model.reading.numbers import NUMBER
 
 from .bnet import Bnet
 from .text.rows import content_lines, top_lines
-from .weighted.rules import NEEDS_RULES
 from .xml_tree import xml_root
 
 _EXPORT = "Save it as SBML-qual or BNET in its own tool, or with bioLQM"
+_BY_NETWORKX = (
+    "It has no rules. Read it with networkx, and call bnctrl.load(graph, family='majority'); or "
+    "save its edges in the columns source, target and any weight"
+)
+_AS_EDGES = (
+    "It has no rules. With one target on each line and the header 'source relation target', it is "
+    "read as a list of edges, which get their rules from signs or from {family}"
+)
 _RELATION = (
     r"[-+]?1|[-+]|p[pd]|(?:activ|inhib|repress|stimul|up-?reg|down-?reg|positive|negative)[\w-]*"
 )
@@ -30,9 +37,9 @@ _BINARY = {
     b"MATLAB 5.0 MAT": "a MATLAB file. Write the rules as text, or the weights as CSV",
 }
 _XML_ROOTS = {
-    "graphml": f"a GraphML graph. {NEEDS_RULES}",
-    "graph": f"an XGMML graph. {NEEDS_RULES}",
-    "gexf": f"a GEXF graph. {NEEDS_RULES}",
+    "graphml": f"a GraphML graph. {_BY_NETWORKX}",
+    "graph": f"an XGMML graph. {_BY_NETWORKX}",
+    "gexf": f"a GEXF graph. {_BY_NETWORKX}",
     "sbgn": "an SBGN map. CaSQ makes SBML-qual from it",
     "pnml": f"a Petri net in PNML. {_EXPORT}",
     "analysisinput": "BioModelAnalyzer's XML. Export the model as JSON there",
@@ -47,8 +54,8 @@ _TEXTS = {
         "JSON, but not from bnctrl, PyBoolNet or BioModelAnalyzer. For a dict of rules, pass "
         "the parsed JSON to bnctrl.load"
     ),
-    r"\s*(?:strict\s+)?(?:di)?graph\b[^,=\n]*\{": f"a Graphviz graph. {NEEDS_RULES}",
-    r"\s*graph\s*\[|\*(?:vertices|network)": f"a GML or Pajek graph. {NEEDS_RULES}",
+    r"\s*(?:strict\s+)?(?:di)?graph\b[^,=\n]*\{": f"a Graphviz graph. {_BY_NETWORKX}",
+    r"\s*graph\s*\[|\*(?:vertices|network)": f"a GML or Pajek graph. {_BY_NETWORKX}",
     r"\s*\$\w+\s*=|.{0,99}\.istate\s*=": (
         "a MaBoSS .cfg. Give the .bnd as the model, and this as {cfg}"
     ),
@@ -66,10 +73,9 @@ _TEXTS = {
     r"[\w!+]+(?:=|<-)\w[\w!+]*,[\w!+]+(?:=|<-)\w": (
         "a table of networks from caspo or CellNOpt. Export one of them as SBML-qual or BNET"
     ),
-    (
-        rf"\s*\w\S*[\s,;]+(?:{_RELATION})[\s,;]+\d*[^\W\d]\S*(?:\s+\w\S*)*$|"
-        rf"\s*\w[^\s,;]*[\s,;]+\w[^\s,;]*[\s,;]+(?![-+]?1$)(?:{_RELATION})$"
-    ): f"a signed graph, as in SIF. {NEEDS_RULES}",
+    rf"\s*\w\S*[\s,;]+(?:{_RELATION})[\s,;]+\d*[^\W\d]\S*(?:\s+\w\S*)*$": (
+        f"a signed graph, as in SIF. {_AS_EDGES}"
+    ),
 }
 
 
@@ -86,10 +92,13 @@ class Unsupported:
     def sniff(self, text: str) -> bool:
         return self._verdict(text) is not None
 
-    def read(self, text: str) -> Network:
+    def read(self, text: str, **_: object) -> Network:
+        """Whatever the options are, the format is the first thing to put right."""
         verdict = self._verdict(text) or "not read"
+        for name in ("cfg", "family"):
+            verdict = verdict.replace(f"{{{name}}}", option(name))
         raise InputError(
-            f"this is {verdict.replace('{cfg}', option('cfg'))}",
+            f"this is {verdict}",
             None,
             next(content_lines(text), (1, ""))[0],
             1,
@@ -110,7 +119,7 @@ class Unsupported:
         if Bnet().is_certain(text):
             return None
         if _is_graph_of_relations(lines):
-            return f"a graph, as in SIF. {NEEDS_RULES}"
+            return f"a graph, as in SIF. {_AS_EDGES}"
         return next(
             (
                 x

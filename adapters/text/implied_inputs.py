@@ -123,7 +123,8 @@ def _check_joined_names(name: str, row: RuleRow, nodes: set[str], declared: set[
         column = row.column + row.text.find(name) if row.column else None
         raise InputError(cause, None, row.line or None, column)
     are_names = all(part and not part.isdigit() for part in parts)  # Unlike Nkx2.1 and Ca2+.
-    if are_all_nodes or (has_operator_sign and are_names and not nodes.isdisjoint(parts)):
+    has_a_node = has_operator_sign and are_names and not nodes.isdisjoint(parts)
+    if are_all_nodes or has_a_node or re.search(r"\w\+[^\W_]", name):
         notify(
             f"{name}, in the rule of {row.name}, was read as the name of one input; if it is a "
             "formula, write its operators as & | !"

@@ -20,6 +20,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from itertools import islice, pairwise
 
+from bnctrl_plugin.advice import option
 from bnctrl_plugin.errors import InputError, notify
 from bnctrl_plugin.model.rules.circuit import FALSE, TRUE, Circuit, Expression
 
@@ -83,12 +84,13 @@ class RuleParser:
         name: str = NAME,
         aeon: bool = False,
         hidden_operators: bool = True,
+        notes_mixing: bool = True,
     ) -> None:
         self._declared = declared
         self._is_aeon = aeon
         self._are_equations = name == EQUATION_NAME
         self._may_hide_operators = hidden_operators
-        self._warn_of_mixing = not aeon
+        self._warn_of_mixing = notes_mixing and not aeon
         self._token = re.compile(rf"{name}|<=>|=>|->|&&|\|\||\S")
         precedence = _AEON_PRECEDENCE if aeon else _USUAL_PRECEDENCE
         self._rank = {operator: rank for rank, operator in enumerate(precedence)}
@@ -110,6 +112,8 @@ class RuleParser:
             offset = match.start() if match else len(text.rstrip())
             found = repr(match.group()[:40]) if match else "the end of the rule"
             cause = error.expected.replace("{found}", found)
+            if match and re.search(r"^\*$|\+", match[0]) and not self._is_aeon:
+                cause += f". For polynomials over GF(2), give {option('format', 'polynomial')}"
             if match and match[0] == "," and (rest := text[match.end() :].strip()):
                 cause += f" before {rest[:40]!r}"  # That may be a column without a heading.
             raise InputError(cause, line=line, column=column + offset) from None

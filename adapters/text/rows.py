@@ -63,10 +63,17 @@ def unexpected_line(number: int, line: str, expected: str) -> InputError:
 def parse_rows(
     rows: Iterable[RuleRow], parser_for: Callable[[Collection[str]], RuleParser] = RuleParser
 ) -> dict[str, Rule]:
-    """The rule of each name. A name may have only one row.
+    """The rule of each name.
 
     The parser is made once all names are known, since those decide how some words are read.
     """
+    by_name = rows_by_name(rows)
+    parser = parser_for(by_name)
+    return {name: parser.parse(row.text, row.line, row.column) for name, row in by_name.items()}
+
+
+def rows_by_name(rows: Iterable[RuleRow]) -> dict[str, RuleRow]:
+    """Raises InputError if a name has two rows, or is a constant."""
     by_name: dict[str, RuleRow] = {}
     for row in rows:
         if row.name.lower() in ("0", "1", "true", "false"):
@@ -81,5 +88,4 @@ def parse_rows(
             )
             raise InputError(cause, None, row.line, 1)
         check_node_count(len(by_name))
-    parser = parser_for(by_name)
-    return {name: parser.parse(row.text, row.line, row.column) for name, row in by_name.items()}
+    return by_name

@@ -25,7 +25,7 @@ from ..model.networks.model_files import FileContent, readers
 from ..model.questions.arguments import readable
 from ..model.questions.scenario_table import named_files
 from ..model.reading.files import PathLike, read_bytes, read_json, read_text
-from ..model.reading.given import FileText, Several, file_text
+from ..model.reading.given import FileText, Several, as_plain_list, file_text
 from ..runtime.run import Limits, Stopped, run
 from .row import VERBS, row_task
 from .table import COLUMNS, TABLE_FORMAT, BatchRow, BatchTable, as_cell
@@ -60,7 +60,7 @@ def run_batch(
         if isinstance(given := options.get(key), Several):
             options = options | {key: Several(map(_text_if_file, given))}
         elif key in options:
-            options = options | {key: _text_if_file(given)}
+            options = options | {key: _text_if_file(as_plain_list(given))}
     for key in options.keys() & {"actions", "scenarios"}:
         options = options | {key: _table_as_text(options[key])}
     if isinstance(options.get("plan"), str | os.PathLike):

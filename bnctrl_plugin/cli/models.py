@@ -13,9 +13,7 @@ import bnctrl_plugin as bnctrl
 from .. import registry
 from ..errors import InputError
 from ..model.networks.formats import READER_OPTIONS, save
-from ..model.networks.network import as_encoding
-from ..model.networks.nodes import names_at
-from ..model.networks.states import read_nodes
+from ..model.reading.given import Several, parts_of
 from ..model.report import Report
 from . import options
 from .options import NAMES, OUTPUT, option, read_model
@@ -43,9 +41,12 @@ _destination = options.together(
 @option("-k", "--k", type=int, help="The paper's k.")
 @option("-m", "--m", "--layers", "m", type=int, help="The number of layers.")
 @option("-n", "--n", type=int, help="The number of nodes.")
-@option("--family", metavar="NAME", help="majority, mtbi, phi, xor, affine or threshold.")
+@option("--family", metavar="NAME", help="For random: the kind of rule, as listed above.")
+@option("--weights", metavar="LOW..HIGH", help="For random threshold rules. By default, -1..1.")
 @option("--k-in", is_flag=True, help="For random: let out-degrees vary.")
 @option("--seed", type=int, help="For random and search-xor.")
+@option("--tries", type=int, help="For search-xor: how many networks to try. By default, 1000.")
+@option("--time-limit", type=float, metavar="SECONDS", help="For search-xor: when to give up.")
 @options.together(_destination, options.as_json)
 def make(out: Output, kind: str, k_in: bool, output: str, to: str | None, **settings: Any) -> None:
     """Write one of the paper's networks, and print its control set.
@@ -59,12 +60,18 @@ def make(out: Output, kind: str, k_in: bool, output: str, to: str | None, **sett
     one-node-xor           -n -k   Theorem 4.39: n a power of 2, k odd
     search-xor             -n -k   the open question: one control node, by search
     random                 -n -k --family
+
+    A random network's family is majority, mtbi, phi, xor, affine, threshold or nested-canalyzing;
+    or a plugin's, with any parameters, as in veto:activators=1.
     """
     from .. import paper
 
     construct = getattr(paper, _CONSTRUCTIONS[kind])
     arguments = options.given(settings) | ({"regular": False} if k_in else {})
-    known = inspect.signature(construct).parameters
+    parameters = inspect.signature(construct).parameters
+    known = {name: own for name, own in parameters.items() if own.kind is not own.VAR_KEYWORD}
+    if "progress" in known:
+        arguments["progress"] = options.on_terminal()
     needed = [name for name, x in known.items() if x.default is x.empty]
     if not set(needed) <= arguments.keys() <= known.keys():
         allowed = "" if len(known) == len(needed) else ", and see --help for the rest"
@@ -89,23 +96,23 @@ def convert(
     network, _ = read_model(settings)
     network = bnctrl.recognise(network) if recognise else network
     if nodes is not None:
-        network, _ = network.controlled(
-            names_at(network, read_nodes(as_encoding(network), nodes, "nodes"))
-        )
+        network, _ = network.controlled(Several(parts_of(nodes)))
     save(network, output, to)
 
 
 @command("bounds")
 @click.argument("model", required=False)
-@option("--family", metavar="majority|mtbi|phi|xor", help="In place of a model.")
 @option("-n", "--n", type=int, help="The number of nodes.")
 @option("-k", "--k", type=int, help="The number of inputs of each.")
 @option("--steps", type=int, help="The most steps allowed, which the lower bounds need.")
 @options.together(options.as_json, options.as_csv, options.reading)
 def bounds(out: Output, **settings: Any) -> None:
-    """Give the paper's bounds for a model, or for bare parameters."""
+    """Give the paper's bounds for a model, or for bare parameters.
+
+    Those are -n, -k and --family, which is then majority, mtbi, phi or xor.
+    """
     if settings["model"] is None:
-        if any(settings[key] is not None for key in READER_OPTIONS):
+        if any(settings[key] is not None for key in READER_OPTIONS if key != "family"):
             raise InputError("the options for reading a model need a model")
         network, settings = None, {key: settings[key] for key in ("family", "n", "k", "steps")}
     else:

@@ -221,8 +221,13 @@ as_json = option("--json", "as_json", is_flag=True, help="Print JSON.")
 as_csv = option("--csv", type=OUTPUT, help="Save the result as a table.")
 reading = together(
     option("--format", metavar="NAME", help="The model's format. By default, from its content."),
-    option("--thresholds", metavar="FILE|NUMBER", help="For weighted edges: the thresholds."),
+    option(
+        "--family", metavar="NAME", help="For edges or a matrix: the rules, as majority or xor."
+    ),
+    option("--thresholds", metavar="FILE|NUMBER", help="For edges or a matrix: the thresholds."),
     option("--tie", type=click.Choice(["keep", "on", "off"]), help="What a node does on a tie."),
+    option("--spins", is_flag=True, default=None, help="In a sum, the states are -1 and +1."),
+    option("--undirected", is_flag=True, default=None, help="Each edge acts both ways."),
     option("--rows", type=click.Choice(["sources", "targets"]), help="For a matrix: its rows."),
     option(
         "--cfg",

@@ -9,6 +9,7 @@ from typing import Any, Literal
 from ..errors import InputError, NotApplicable, require
 from ..model.answers.result import Result
 from ..model.kinds import Verb
+from ..model.networks.formats import load
 from ..model.networks.network import require_known
 from ..model.networks.states import Names, StateLike
 from ..model.questions.arguments import as_verb
@@ -89,7 +90,7 @@ def bounds(
     net
         A network, or anything that `load` reads. Without it, give `family`, `n` and `k`.
     family
-        In place of a model: the family of the rules.
+        The family of the rules: in place of a model, or for a graph or a matrix, as in `load`.
     n
         In place of a model: the number of nodes.
     k
@@ -131,9 +132,9 @@ def bounds(
     if net is None and not (mutant is None and is_left_out(unknown)):
         raise InputError("a mutant or unknown rules need a model")
     if net is not None:
-        if (family, n, k) != (None, None, None):
+        if (n, k) != (None, None):
             raise InputError("give a model or family, n and k, not both")
-        summary = info(net, mutant=mutant, unknown=unknown, encoding=encoding)
+        summary = info(load(net, family=family), mutant=mutant, unknown=unknown, encoding=encoding)
         require_known(summary.network, "`bounds`")
         rules = next((kind for kind in FAMILIES if kind in summary.kinds), None)
         n = len(summary.nodes)

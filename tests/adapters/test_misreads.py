@@ -124,10 +124,9 @@ def test_the_right_network(source, rules, notice):
 @pytest.mark.parametrize(
     ("source", "message"),
     [
-        ("edges_without_weights.csv", "edges without weights"),
-        ("from\tto\na\tb\n", "edges without weights"),
-        ("source,interaction,target\na,activates,b\n", "edges without weights"),
-        ("source,target,sign\na,b,+\n", "signs but no weights"),
+        ("edges_without_weights.csv", "no weights and no signs"),
+        ("from\tto\na\tb\n", "no weights and no signs"),
+        ("source,interaction,target\na,activates,b\n", "give a tie rule"),
         ("EGF,Ras\nEGF,PI3K\n", "could also be a list of edges"),
         ("Rule,Gene\n!a,b\nb,a\n", "column of names must come before"),
         ("matrix_bad_cell.csv", "line 2, cell 3: expected a number"),

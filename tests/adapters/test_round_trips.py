@@ -20,6 +20,13 @@ OBJECTS = ["pyboolnet", "minibn", "biodivine_aeon", "networkx"]
 ODD_NAMES = ["IL-2", "IL_2", "4EBP1", "NF-κB", "and", "a b", '<i>"&amp;', "=1+1", "$x$\\", "x\ny"]
 
 
+WITHOUT_WRITER = {
+    "edges": "from,to,sign,weight\na,b,+,1\nb,a,-,0.5\n",
+    "matrix": "to/from,a,b\na,0,1\nb,2,0\n",
+    "topo": "Source Target Type\na b 2\nb a 1\n",
+    "polynomial": "f1 = x1*x2 + 1\nf2 = (x1 + x2)^2\n",
+    "sign_rules": "a = sign(2*b - a - 1)\nb = a + c >= 1.5\n",
+}
 SAMPLES = {
     "ginsim": GRAPH,
     "maboss": BND.replace("$slow", "2").replace("$up", "1").replace("$k", "1"),
@@ -83,13 +90,12 @@ def test_names_stay_text_wherever_they_are_written(tmp_path):
         assert ElementTree.parse(tmp_path / "picture.svg").find(".//{*}i") is None
 
 
-@pytest.mark.parametrize("format", [*FILES, "edges", "matrix", *SAMPLES])
+@pytest.mark.parametrize("format", [*FILES, *WITHOUT_WRITER, *SAMPLES])
 def test_any_bytes_give_a_network_or_our_own_error(format, tmp_path):
-    tables = {"edges": "from,to,weight\na,b,1\nb,a,-0.5\n", "matrix": "to/from,a,b\na,0,1\nb,2,0\n"}
     rules = {"IL-2": "maj(a, b, !s)", "a": "IL-2 ^ b", "b": bnctrl.Threshold(("a",), [0.5], 0.2)}
-    sample = ((tables | SAMPLES).get(format) or bnctrl.convert(rules, format)).encode()
+    sample = ((WITHOUT_WRITER | SAMPLES).get(format) or bnctrl.convert(rules, format)).encode()
     pieces = [*(bytes([x]) for x in b"(){}[]<>,;:\"'\n\t#*=!&-.019e\0\xff"), b"null", b"1e999"]
-    options, loaded = {"tie": "keep"} if format in tables else {}, 0
+    options, loaded = {"tie": "keep"} if format in ("edges", "matrix", "sign_rules") else {}, 0
     for seed in seeds(400):
         rng, data = random.Random(seed), bytearray(sample)
         for _ in range(rng.randint(1, 3)):

@@ -100,6 +100,22 @@ SAMPLES = {
             f"{ODD},3,3\nfrom/to,a,b\na,0,1\nb,1,0\n",
         ],
     ),
+    "topo": (
+        "Source Target Type\na b 2\n",
+        {"tie": "keep", "spins": True},
+        [f"Source Target Type {ODD}\na b 2 3\n"],
+    ),
+    "numpy": (np.eye(2), WEIGHTED, []),
+    "pandas": (
+        pd.DataFrame([["a", "b", 1]], columns=["source", "target", "weight"]),
+        WEIGHTED,
+        [
+            pd.DataFrame([["a", "b", 1, 3]], columns=["source", "target", "weight", ODD]),
+            pd.DataFrame([[1, 3]], pd.Index(["a"], name="target"), ["a", ODD]),
+        ],
+    ),
+    "polynomial": ("a = a*b + 1\n", {}, [f"a = {ODD}(b)\n", f"a = b\n{ODD}\n"]),
+    "sign_rules": ("a = sign(b)\n", {"spins": True}, [f"a = sign(b {ODD})\n"]),
     "networkx": (
         graph({"pos": (0, 1)}, {"weight": -2, "sign": -1, "color": "red"}, {"name": "mine"}),
         WEIGHTED,
@@ -147,28 +163,24 @@ def test_an_unknown_part_or_option_is_named(format):
 @pytest.mark.parametrize(
     ("source", "options", "message"),
     [
-        ("source,target,sign,weight\na,b,-1,2\n", WEIGHTED, "line 2: .*its 'sign' is '-1'"),
-        ("source,target,type,weight\na,b,inhibition,2\n", WEIGHTED, "its 'type' is 'inhibition'"),
-        ("source,target,how,weight\na,b,activates,-2\n", WEIGHTED, "its 'how' is 'activates'"),
-        ("source,target,type,weight\na,b,2,1\n", WEIGHTED, "its 'type' is '2'"),
-        ("Source,Target,Type,Weight\na,b,Undirected,1\n", WEIGHTED, "'Undirected'"),
-        ("source,target,sign,weight\na,b,?,1\n", WEIGHTED, "column 'sign' could change"),
-        ("source,target,sign,w\na,b,1,2\n", WEIGHTED, "column 'w' could change"),
+        (
+            "source,target,how,weight\na,b,activates,-2\n",
+            WEIGHTED,
+            "line 2: .*but has the weight -2",
+        ),
+        ("source,target,type,weight\na,b,2,1\n", WEIGHTED, "'2' as its 'type'"),
+        ("source,target,sign,weight\na,b,?,1\n", WEIGHTED, "which is no sign"),
+        ("source,target,weight,w\na,b,1,2\n", WEIGHTED, "column 'w' could change"),
         ("source,target,weight,threshold\na,b,1,2\n", WEIGHTED, "'threshold' could change"),
         ("from/to,a,b\na,0,1\nb,2,0\n", {"rows": "targets"}, "the rows are sources"),
         ("Target,Level,Rule,Priority\na,1,b,2\n", {}, "'Priority' could change"),
         ("Target,Level,Rule,Rule\na,1,b,c\n", {}, "'Rule' could change"),
         (native(mutations={"a": 0}), {}, "key 'mutations' could change"),
-        (graph({}, {"weight": 2, "sign": -1}), WEIGHTED, "its 'sign' is '-1'"),
         (graph({"bias": 1}, {"weight": 2}), WEIGHTED, "'bias' could change"),
-        (graph({}, {"sign": {-1}}), {"family": "majority"}, "for an activator"),
-        (graph({}, {"weight": -1}), {"family": "majority"}, "for an activator"),
-        (graph({"threshold": 1}), {"family": "majority"}, "'threshold' could change"),
-        (graph(), {"family": "majority", "tie": "keep"}, "`tie` would not be used"),
-        (graph(), {"family": "majority", "thresholds": 0}, "`thresholds` would not be used"),
+        (graph({"threshold": 1}), {"family": "xor"}, "'threshold' could change"),
+        (graph({"rule": "a"}), WEIGHTED, "`thresholds` would not be used"),
         (graph({"rule": "a"}), {"tie": "keep"}, "`tie` would not be used"),
         (graph({"rule": "a"}, {"sign": -1}), {}, "can act the other way"),
-        (graph({}, {"weight": 1}), {"thresholds": np.array([1, 2])}, "which node each number"),
     ],
 )
 def test_what_could_change_a_rule_is_refused(source, options, message):
@@ -179,7 +191,7 @@ def test_what_could_change_a_rule_is_refused(source, options, message):
 @pytest.mark.parametrize(
     ("source", "options", "notice"),
     [
-        (graph({}, {"weight": 2}), {"family": "xor"}, "edge attribute weight is not used"),
+        (graph({}, {"weight": 2}), {"family": "xor"}, "sizes of the weights are not used"),
         (graph({"rule": "!a"}), {"family": "xor"}, "node attribute rule is not used"),
         (nx.MultiDiGraph([(1, 2), (1, 2)]), {"family": "xor"}, "parallel edges count once"),
         (graph({"rule": "b"}), {}, "do not read these edges, which are not used: a to b"),

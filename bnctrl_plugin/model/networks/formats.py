@@ -27,8 +27,11 @@ from .van_ham import VanHam
 # The arguments of `load` that commands take beside those of their verb.
 READER_OPTIONS = (
     "format",
+    "family",
     "thresholds",
     "tie",
+    "spins",
+    "undirected",
     "rows",
     "cfg",
     "stated_inputs",
@@ -67,7 +70,8 @@ def load(
     ----------
     source
         A path (``-`` is standard input), text of several lines, a dict of rules, PyBoolNet primes,
-        a minibn or AEON network, a networkx graph or a Network.
+        a minibn or AEON network, a networkx graph or a Network. A matrix may be a numpy array,
+        nested lists, a sparse matrix or a DataFrame, and a list of edges may be a DataFrame too.
     format
         An adapter's name. By default the format is found from the content.
     stated_inputs
@@ -80,8 +84,16 @@ def load(
     encoding
         For a model with levels: answer about the nodes that encode them, and not about species.
     **options
-        For threshold networks, ``thresholds``, ``tie`` and ``rows``; for MaBoSS, ``cfg``; for
-        TabularQual, ``species``; for a bare graph, ``family``.
+        For MaBoSS, ``cfg``; for TabularQual, ``species``. For a graph, edges or a matrix:
+
+        - ``family``: the kind of rule, such as "majority" or "xor". By default the weights are
+          added up. Further options are the family's parameters.
+        - ``thresholds``: one number, a mapping, a table, or an array in the order of the nodes.
+        - ``tie``: what a node does if its sum equals its threshold: "keep", "on" or "off".
+        - ``spins``: whether the states count as -1 and +1 in a sum, and not as 0 and 1.
+        - ``undirected``: whether each edge acts both ways.
+        - ``rows``: whether the rows of a matrix are the "targets" or the "sources" of the edges.
+        - ``names``: the nodes of an array, which are otherwise numbered from 0.
 
     Returns
     -------
@@ -97,6 +109,8 @@ def load(
     --------
     >>> load({"a": "b & !s", "b": "!a"}).nodes
     ('a', 'b', 's')
+    >>> print(load([[0, 1], [2, -1]], rows="targets", thresholds=0.5).rules["1"])
+    4*"0" - 2*"1" >= 1
     """
     options = {key: value for key, value in options.items() if value is not None}
     if isinstance(source, Network):
@@ -182,14 +196,16 @@ def convert(
     Returns
     -------
     str or object
-        Text for a file format, and otherwise the library's own kind of network.
+        Text for a file format, and otherwise the library's own kind of network. "numpy" gives the
+        weights and the thresholds, with which the next state is ``weights @ state > thresholds``;
+        or for an XOR network the one matrix, with which it is ``matrix @ state % 2``.
 
     Raises
     ------
     InputError
         If the format is not known, cannot be written or needs a library that is missing.
     NotApplicable
-        If a rule is unknown, and the format cannot say so.
+        If a rule is unknown and the format cannot say so, or if the network has no matrix.
 
     Examples
     --------

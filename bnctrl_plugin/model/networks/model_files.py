@@ -4,8 +4,9 @@ The reader is the first of these:
 
 1. The one that the user names.
 2. The one that owns the file's suffix, if its weak test `fits` passes.
-3. The first, by priority, whose `sniff` finds evidence in the text.
-4. The one that owns the suffix, whose error then says what it misses.
+3. If none owns the suffix, the first that `claims` the text by the user's options.
+4. The first, by priority, whose `sniff` finds evidence in the text.
+5. The one that owns the suffix, whose error then says what it misses.
 
 Beside the user's options it gets the text of the file's *companions*, such as the ``.cfg`` of a
 ``.bnd``, and what an archive has beside the model. specs/plugins.md has the contract.
@@ -94,12 +95,12 @@ def named_adapter(format: str, method: str) -> NamedAdapter:
     return NamedAdapter(format, adapter)
 
 
-def first_willing(test: str, content: object) -> NamedAdapter | None:
+def first_willing(test: str, *evidence: object) -> NamedAdapter | None:
     """The first adapter whose method `test` finds evidence of its format."""
     if not registry.names("adapters"):
         raise InputError("no adapter is registered; install bnctrl with pip")
     for name, adapter in registry.each("adapters"):
-        if hasattr(adapter, test) and getattr(adapter, test)(content):
+        if hasattr(adapter, test) and getattr(adapter, test)(*evidence):
             return NamedAdapter(name, adapter)
     return None
 
@@ -135,7 +136,7 @@ def _read_text(
     text = clean(text)
     if not text.strip():
         raise InputError("the file is empty; expected rules such as: a, b & !c", None, 1, 1)
-    reader = _recognised(text, owner) if format is None else named_adapter(format, "read")
+    reader = _recognised(text, owner, options) if format is None else named_adapter(format, "read")
 
     # A suffix settles a doubt, also that of a variant of the format, as .bn is of BNET.
     is_settled = format is not None or (owner and isinstance(owner.adapter, type(reader.adapter)))
@@ -164,10 +165,12 @@ def _read_text(
     return network
 
 
-def _recognised(text: str, owner: NamedAdapter | None) -> NamedAdapter:
+def _recognised(text: str, owner: NamedAdapter | None, options: dict[str, Any]) -> NamedAdapter:
     """The reader of a text whose format the user did not name."""
     if owner and hasattr(owner.adapter, "fits") and owner.adapter.fits(text):
         return owner
+    if options and not owner and (claimant := first_willing("claims", text, options)):
+        return claimant
     # A file that says what it is deserves that reader's errors. No other file does.
     reader = first_willing("sniff", text) or owner
     if reader is None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral
 
@@ -23,6 +24,8 @@ _LARGEST_EXPONENT = 400
 
 def exact(number: object) -> Fraction:
     """A number as its decimal spelling says, so that 0.1 + 0.2 equals 0.3."""
+    if type(number) is Fraction:
+        return number
     text = str(number)
     _, _, exponent = text.lower().partition("e")
     try:
@@ -31,6 +34,11 @@ def exact(number: object) -> Fraction:
     except (ValueError, ZeroDivisionError):
         pass
     raise InputError(f"expected a finite number, but found {text[:40]!r}")
+
+
+def exact_ratio(number: int | float | Fraction) -> tuple[int, int]:
+    """The numerator and the denominator of `exact`, for a finite number, and much faster."""
+    return (Decimal(repr(number)) if type(number) is float else number).as_integer_ratio()
 
 
 def written_number(text: str, has_decimal_commas: Callable[[], bool] = lambda: False) -> Fraction:

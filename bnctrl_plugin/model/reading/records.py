@@ -509,7 +509,8 @@ def _genes_in(cell: Any, names: Collection[str]) -> list[str]:
     """The genes that a cell lists. Spaces and signs part them only outside of known names."""
     if is_missing(cell, names.__contains__) or is_nothing(cell, names.__contains__):
         return []
-    if isinstance(cell, Iterable) and not isinstance(cell, str):
+    is_key = isinstance(cell, tuple) and str(cell) in names
+    if isinstance(cell, Iterable) and not isinstance(cell, str) and not is_key:
         return list(map(str, cell))
     genes = [str(cell).strip()]
     for separator in ("[,;]", r"[+&|/\s]"):

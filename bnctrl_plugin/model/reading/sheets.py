@@ -119,7 +119,8 @@ def read_sheet(given: Any, kind: TableKind, names: Collection[str]) -> Sheet:
                 text = given.whole if isinstance(given, FileText) else clean(given)
                 sheet = _text_sheet(text, kind, names)._replace(source=source)
             else:
-                numbered = enumerate(_object_rows(given, kind), 1)
+                rows = (_with_keys_as_names(row, names) for row in _object_rows(given, kind))
+                numbered = enumerate(rows, 1)
                 sheet = Sheet([SheetRow(f"row {number}", cells) for number, cells in numbered])
             if not sheet.rows:
                 raise InputError("the table has no rows")
@@ -127,6 +128,11 @@ def read_sheet(given: Any, kind: TableKind, names: Collection[str]) -> Sheet:
         error.source = source
         raise
     return sheet
+
+
+def _with_keys_as_names(row: Mapping[Any, Any], names: Collection[str]) -> Mapping[Any, Any]:
+    """A column may be headed by a graph's key, such as 0, whose text is the name of its node."""
+    return {str(key) if str(key) in names else key: cell for key, cell in row.items()}
 
 
 def _object_rows(given: Any, kind: TableKind) -> list[Mapping[Any, Any]]:

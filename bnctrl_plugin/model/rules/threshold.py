@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from math import lcm
 from typing import Any, ClassVar
 
@@ -29,8 +30,11 @@ class Threshold(Rule):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        object.__setattr__(self, "weights", tuple(map(exact, self.weights)))
-        object.__setattr__(self, "threshold", exact(self.threshold))
+        # Many rules may share one tuple of fractions, which is then not copied.
+        if type(self.weights) is not tuple or set(map(type, self.weights)) != {Fraction}:
+            object.__setattr__(self, "weights", tuple(map(exact, self.weights)))
+        if type(self.threshold) is not Fraction:
+            object.__setattr__(self, "threshold", exact(self.threshold))
         if len(self.weights) != len(self.inputs):
             raise InputError("a threshold rule needs one weight for each input")
 

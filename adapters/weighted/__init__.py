@@ -1,1 +1,0 @@
-"""Threshold networks, from weighted edges and a threshold for each node."""

@@ -1,0 +1,195 @@
+"""Matrices from numpy, scipy and pandas, and a DataFrame of edges.
+
+scipy and pandas are optional, so their objects are known by their methods. A sparse matrix is never
+made dense. Without names, the nodes are numbered from 0, as networkx numbers them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import chain, islice
+from typing import Any
+
+from bnctrl_plugin.advice import option
+from bnctrl_plugin.errors import InputError
+from bnctrl_plugin.model.networks.network import Network
+from bnctrl_plugin.model.reading.given import as_plain_list, is_frame
+from bnctrl_plugin.model.reading.tables import Line
+
+from .edges import END_HEADINGS, edges_under, network_of_edges
+from .matrix import Matrix, network_of_matrix, role_of_rows
+from .matrix_export import ThresholdMatrix, matrix_of
+from .options import WiringOptions
+from .weights import as_weight, weights_in
+from .wiring import Inputs, names_of
+
+
+class Arrays:
+    """A matrix of weights as a numpy array, as nested lists or as a sparse matrix of scipy."""
+
+    def accepts(self, source: object) -> bool:
+        if isinstance(source, list | tuple):
+            return bool(source) and (isinstance(source[0], list | tuple) or _is_array(source[0]))
+        return _is_array(source) or _is_sparse(source)
+
+    def from_object(
+        self, source: Any, names: Iterable[Hashable] | None = None, **options: Any
+    ) -> Network:
+        if isinstance(source, ThresholdMatrix):
+            options = {"rows": "targets", "thresholds": source.thresholds} | options
+            source = source.weights
+        if not _is_sparse(source):
+            source = _as_array(source)
+        if len(source.shape) != 2 or source.shape[0] != source.shape[1]:
+            raise InputError(
+                f"a matrix must be square, but this one has the shape {source.shape}. To name its "
+                "rows and columns, make it a DataFrame; if it lists edges, make it a networkx graph"
+            )
+        size = source.shape[0]
+        keys = names_of(range(size) if names is None else as_plain_list(names))
+        if len(keys) != size:
+            raise InputError(f"{option('names')} has {len(keys)} names for {size} nodes")
+        if options.get("rows") == "sources":  # numpy and scipy turn a matrix round much faster.
+            source = source.T
+            options["rows"] = "targets"
+        nodes = list(keys)
+        return network_of_matrix(
+            Matrix(_entries(source, nodes, nodes), nodes, keys=keys), **options
+        )
+
+    def to_object(self, network: Network) -> Any:
+        return matrix_of(network)
+
+
+class Frames:
+    """A DataFrame: a matrix with the nodes as its labels, or the columns source and target."""
+
+    def accepts(self, source: object) -> bool:
+        return is_frame(source)
+
+    def from_object(self, source: Any, **options: Any) -> Network:
+        header = Line(0, [str(label) for label in source.columns])
+        ends = header.columns(END_HEADINGS)
+        if ends is not None and set(source.index) != set(source.columns):
+            return _network_of_edge_frame(source, header, ends, WiringOptions(**options))
+        return network_of_matrix(_matrix_of_frame(source), **options)
+
+
+def _is_array(source: object) -> bool:
+    return any(
+        kind.__module__ == "numpy" and kind.__name__ == "ndarray" for kind in type(source).__mro__
+    )
+
+
+def _is_sparse(source: object) -> bool:
+    return hasattr(source, "tocsr") and hasattr(source, "nnz")
+
+
+def _as_array(source: Any) -> Any:
+    """The numbers of a list stay Python's, so that fractions and long integers stay exact."""
+    import numpy as np
+
+    if np.ma.is_masked(source):
+        raise InputError("some of the weights are masked; fill them in")
+    if _is_array(source):
+        return np.asarray(source)
+    if not all(isinstance(row, list | tuple) or getattr(row, "ndim", 0) == 1 for row in source):
+        raise InputError("expected a matrix, as a list of rows of numbers")
+    if len({len(row) for row in source}) > 1:
+        raise InputError("the rows of a matrix must all have the same length")
+    rows = [
+        [
+            as_weight(entry, f"the weight in row {row}, column {column}")
+            for column, entry in enumerate(own)
+        ]
+        for row, own in enumerate(source)
+    ]
+    return np.array(rows, dtype=object)
+
+
+def _entries(matrix: Any, rows: Sequence[str], columns: Sequence[str]) -> Inputs:
+    """The entries that are not 0. Of a sparse matrix, no other is looked at."""
+    import numpy as np
+
+    if _is_sparse(matrix):
+        matrix = matrix.tocsr(copy=True)  # The next two calls change it in place.
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+        counts, places, values = np.diff(matrix.indptr), matrix.indices, matrix.data
+    else:
+        if matrix.dtype.kind not in "biuf":
+            matrix = np.array(weights_in(matrix, "weights"), dtype=object).reshape(matrix.shape)
+        is_entry = matrix != 0
+        counts, places, values = is_entry.sum(axis=1), is_entry.nonzero()[1], matrix[is_entry]
+
+    if values.dtype.kind == "f" and not np.isfinite(values).all():
+        first = np.flatnonzero(~np.isfinite(values))[0]
+        row = np.searchsorted(np.cumsum(counts), first, side="right")
+        raise InputError(
+            f"the weight between {rows[row]} and {columns[places[first]]} is {values[first]}; "
+            "where there is no edge, write 0"
+        )
+    sources = np.array(columns, dtype=object)[places].tolist()
+    entries = zip(sources, weights_in(values, "weights"))
+    return {row: dict(islice(entries, count)) for row, count in zip(rows, counts.tolist())}
+
+
+def _matrix_of_frame(frame: Any) -> Matrix:
+    has_no_labels = list(frame.index) == list(range(len(frame)))
+    has_numbered_columns = all(isinstance(label, int) for label in frame.columns.tolist())
+    if has_no_labels and frame.size and not has_numbered_columns:
+        if frame.shape[1] == len(frame) + 1 or frame.iloc[:, 0].map(type).eq(str).all():
+            frame = frame.set_index(frame.columns[0])  # It was read without `index_col`.
+        elif frame.shape[1] == len(frame):
+            frame = frame.set_axis(frame.columns)
+        else:
+            raise InputError(
+                "expected a matrix with the nodes as its index, or the columns source and target"
+            )
+    elif has_no_labels and frame.shape[1] != len(frame):
+        raise InputError(
+            f"a matrix without labels must be square, but this one has the shape {frame.shape}. "
+            "If it lists edges, call its columns source and target"
+        )
+
+    corner = str(frame.index.name or "")
+    if role_of_rows(corner) is None:
+        opposites = {"sources": "target", "targets": "source", None: ""}
+        corner = opposites[role_of_rows(str(frame.columns.name))]
+    rows = names_of(frame.index.tolist())
+    columns = names_of(frame.columns.tolist())
+    is_sparse = frame.size and hasattr(frame, "sparse")
+    if is_sparse and all(dtype.fill_value == 0 for dtype in frame.dtypes):
+        weights = frame.sparse.to_coo()
+    else:
+        weights = frame.to_numpy()
+    return Matrix(
+        _entries(weights, list(rows), list(columns)), list(columns), corner, keys=columns | rows
+    )
+
+
+def _network_of_edge_frame(
+    frame: Any, header: Line, ends: Sequence[int], options: WiringOptions
+) -> Network:
+    """Its cells are read as those of a file are, and its ends also stay the keys of their nodes."""
+    columns = [frame.iloc[:, place] for place in range(frame.shape[1])]
+    texts = [
+        [
+            "" if is_missing else _text(cell)
+            for cell, is_missing in zip(column.to_numpy(), column.isna())
+        ]
+        for column in columns
+    ]
+    rows = [Line(0, list(cells)) for cells in zip(*texts)]
+    table = edges_under(header, rows)
+    keys = names_of(dict.fromkeys(chain.from_iterable(columns[end].tolist() for end in ends)))
+    if not keys.keys() >= set(chain.from_iterable(table.ends)):
+        raise InputError("the columns source and target must have the same type")
+    return network_of_edges(table, options, keys)
+
+
+def _text(cell: object) -> str:
+    """PyBoolNet gives an edge a set of signs, which is 0 if it has both."""
+    if isinstance(cell, set | frozenset) and cell <= {1, -1}:
+        return str(sum(cell))
+    return str(cell)
