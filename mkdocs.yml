@@ -23,6 +23,7 @@ nav:
   - Home: README.md
   - Manual:
       - docs/tutorial.md
+      - docs/graphs.md
       - docs/usage.md
       - docs/formats.md
       - docs/levels.md

@@ -68,6 +68,7 @@ CLAIMS: dict[str, dict[str, Part]] = {
     "Time and memory grow in step with the model": {
         "scale": synthetic.scale,
         "reading": reading.reading,
+        "matrices": reading.matrices,
         "start-up": peers.start_up,
     },
 }

@@ -1,23 +1,35 @@
-"""Reading each format at one size and at ten times that."""
+"""Reading each format at one size and at ten times that, and a sparse matrix beside BNET."""
 
 from __future__ import annotations
 
+import gc
 import json
 import random
 import subprocess
 import sys
 import tracemalloc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
 from pathlib import Path
+
+import numpy as np
+import scipy.sparse
 
 import bnctrl_plugin as bnctrl
 
 from .measure import timed
-from .tables import Cost, Growth, Row
+from .tables import Cost, Growth, Race, Row
 
 # The largest real files at hand have 1,076 nodes, and 1.5 MB of long rules.
 _NODES = 2_000
+_MATRIX_NODES = 100_000
+_MATRICES = {
+    "XOR rules": {"family": "xor"},
+    "majority rules": {"family": "majority"},
+    "whole weights": {"tie": "keep"},
+    "weights of 17 digits": {"thresholds": 0.1},
+}
 
 
 def reading(results: Path) -> Iterator[Row]:
@@ -34,6 +46,46 @@ def reading(results: Path) -> Iterator[Row]:
             measured.append(Cost(seconds, peak_bytes / 1e6))
         tenth, whole = measured
         yield Growth(f"Read {path.stat().st_size / 1e6:.1f} MB of {suffix}", whole, tenth)
+
+
+def matrices() -> Iterator[Row]:
+    """Each node has three inputs. A time is the best of five, as short ones vary widely."""
+    growths = []
+    for kind, options in _MATRICES.items():
+        costs = []
+        for size in (_MATRIX_NODES // 10, _MATRIX_NODES):
+            names = [f"x{node}" for node in range(size)]
+            load = partial(bnctrl.load, _sparse(kind, size), rows="targets", names=names, **options)
+            seconds = _best_time(load)
+            tracemalloc.start()
+            load()
+            costs.append(Cost(seconds, tracemalloc.get_traced_memory()[1] / 1e6))
+            tracemalloc.stop()
+        text = bnctrl.convert(load(), "bnet")
+        work = f"Load a sparse matrix of {_MATRIX_NODES:,} nodes with {kind}"
+        yield Race(work, seconds, "the same as BNET", _best_time(partial(bnctrl.load, text)))
+        growths.append(Growth(work, costs[1], costs[0]))
+    yield from growths
+
+
+def _sparse(kind: str, size: int) -> scipy.sparse.csr_array:
+    rng = np.random.default_rng(0)
+    sources = (
+        rng.integers(size, size=(size, 1)) + rng.integers(1, size // 4, (size, 3)).cumsum(1)
+    ) % size
+    weights = {
+        "whole weights": rng.choice([-5, -4, -3, -2, -1, 1, 2, 3, 4, 5], 3 * size),
+        "weights of 17 digits": rng.normal(size=3 * size),
+    }.get(kind, np.ones(3 * size))
+    return scipy.sparse.csr_array((weights, sources.ravel(), 3 * np.arange(size + 1)), (size, size))
+
+
+def _best_time(work: Callable[[], object]) -> float:
+    times = []
+    for _ in range(5):
+        gc.collect()
+        times.append(timed(work)[1])
+    return min(times)
 
 
 def _text(suffix: str, size: int) -> str:

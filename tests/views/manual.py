@@ -16,6 +16,7 @@ from tests.helpers import ROOT, cli
 # The page that shows each picture, and has the command or the Python session that draws it.
 PAGES = {
     "yeast.png": "README.md",
+    "spread.png": "docs/graphs.md",
     "why.png": "docs/tutorial.md",
     "apoptosis.png": "docs/reprogramming.md",
 }
