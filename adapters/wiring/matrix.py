@@ -58,19 +58,24 @@ def network_of_matrix(matrix: Matrix, rows: str | None = None, **options: Any) -
     chosen = WiringOptions(**options)
     if chosen.is_linear:
         _check_bits(matrix)
-    is_square = matrix.entries.keys() == set(matrix.columns)
+    is_in_order = list(matrix.entries) == list(matrix.columns)
+    is_square = is_in_order or matrix.entries.keys() == set(matrix.columns)
     if _rows_meant(matrix, rows, chosen) == "sources":
         inputs = transposed(matrix.entries, matrix.columns)
         sources: Sequence[str] = list(matrix.entries)
     else:
-        targets = matrix.columns if is_square else matrix.entries
-        inputs = {target: matrix.entries[target] for target in targets}
+        inputs = matrix.entries
+        if is_square and not is_in_order:
+            inputs = {target: inputs[target] for target in matrix.columns}
         sources = matrix.columns
 
-    without_row = dict.fromkeys(source for source in sources if source not in inputs)
-    if not is_square and not chosen.undirected:
-        _note_one_sided(inputs.keys() - set(sources), list(inputs), list(without_row))
-    inputs |= {source: {} for source in without_row}
+    without_row: set[str] = set()
+    if not is_square:
+        only_sources = [source for source in sources if source not in inputs]
+        if not chosen.undirected:
+            _note_one_sided(list(inputs), set(sources), only_sources)
+        inputs = inputs | {source: {} for source in only_sources}
+        without_row.update(only_sources)
     wiring = Wiring(
         inputs,
         keys=matrix.keys,
@@ -123,12 +128,11 @@ def _check_bits(matrix: Matrix) -> None:
         notify("an entry of -1 is read as a negated input; if it is meant modulo 2, write 1")
 
 
-def _note_one_sided(only_targets: set[str], targets: list[str], only_sources: list[str]) -> None:
+def _note_one_sided(targets: list[str], sources: set[str], only_sources: list[str]) -> None:
     """A misspelt name looks just like a node that is on one side only."""
     remarks = []
     if only_sources:
         remarks.append(f"only as sources, and so as inputs: {listing(only_sources, 5)}")
-    if only_targets:
-        in_order = (target for target in targets if target in only_targets)
-        remarks.append(f"only as targets: {listing(in_order, 5)}")
+    if only_targets := [target for target in targets if target not in sources]:
+        remarks.append(f"only as targets: {listing(only_targets, 5)}")
     notify(f"the matrix has some nodes {'; and some '.join(remarks)}")

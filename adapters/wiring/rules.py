@@ -86,7 +86,8 @@ def _majority_rules(wiring: Wiring, options: WiringOptions) -> dict[str, Rule]:
     sums = SumRules(tie, spins=options.spins or thresholds is None)
 
     rules: dict[str, Rule] = {}
-    for node in {**wiring.inputs, **(thresholds or {})}:
+    isolated = [node for node in thresholds or () if node not in wiring.inputs]
+    for node in (*wiring.inputs, *isolated):
         weights = wiring.inputs.get(node, {})
         signs = {source: 1 if weight > 0 else -1 for source, weight in weights.items()}
         inhibitors = sum(sign < 0 for sign in signs.values())

@@ -47,7 +47,7 @@ class Nodes:
         self._levels = {species: tuple(nodes) for species, nodes in levels.items()}
         self._mutations = dict(mutations)
         self._encoding = encoding and bool(levels)
-        self._keys = dict(keys)
+        self._keys = {name: key for name, key in keys.items() if key is not name}
         self._check_labels_and_levels()
 
     def _check_labels_and_levels(self) -> None:
