@@ -77,7 +77,8 @@ class EdgeList:
 
     def claims(self, text: str, options: Mapping[str, Any]) -> bool:
         is_meant = not _OPTIONS_OF_EDGES.isdisjoint(options) and "rows" not in options
-        return is_meant and self.fits(text)
+        has_header = _header_at(top_of(text), is_certain=True) is not None
+        return is_meant and (has_header or self.fits(text))
 
     def doubt(self, text: str) -> str | None:
         if is_bare_matrix(text):

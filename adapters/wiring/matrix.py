@@ -60,14 +60,12 @@ def network_of_matrix(matrix: Matrix, rows: str | None = None, **options: Any) -
         _check_bits(matrix)
     is_in_order = list(matrix.entries) == list(matrix.columns)
     is_square = is_in_order or matrix.entries.keys() == set(matrix.columns)
+    inputs = matrix.entries
+    if is_square and not is_in_order:
+        inputs = {node: inputs[node] for node in matrix.columns}
+    sources = matrix.columns
     if _rows_meant(matrix, rows, chosen) == "sources":
-        inputs = transposed(matrix.entries, matrix.columns)
-        sources: Sequence[str] = list(matrix.entries)
-    else:
-        inputs = matrix.entries
-        if is_square and not is_in_order:
-            inputs = {target: inputs[target] for target in matrix.columns}
-        sources = matrix.columns
+        inputs, sources = transposed(inputs, matrix.columns), list(inputs)
 
     without_row: set[str] = set()
     if not is_square:

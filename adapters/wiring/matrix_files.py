@@ -11,10 +11,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from itertools import islice, pairwise
+from itertools import islice
 from typing import Any
 
-from bnctrl_plugin.errors import InputError
+from bnctrl_plugin.errors import InputError, notify
 from bnctrl_plugin.model.networks.network import Network
 from bnctrl_plugin.model.reading.numbers import NUMBER
 from bnctrl_plugin.model.reading.tables import MOST_TITLE_LINES, Line, read_table
@@ -45,23 +45,33 @@ class MatrixFile:
         """Only a matrix has rows; and a square of bits with XOR rules is the paper's."""
         top = _top(text)
         if "rows" in options:
-            return _are_rows_of_numbers(top) or _header_at(top, is_certain=True) is not None
+            return _are_mostly_numbers([cell for line in top[1:] for cell in line.cells[1:]])
         are_bits = all(cell in ("0", "1") for line in top for cell in line.cells)
         return options.get("family") == "xor" and are_bits and is_bare_matrix(text)
 
     def read(self, text: str, **options: Any) -> Network:
-        lines = list(read_table(text))
-        top = lines[:_SAMPLED_LINES]
-        if _are_rows_of_numbers(top) and not _has_numbers_for_names(lines):
-            matrix = _with_rows_in_order([str(node) for node in range(len(lines[0].cells))], lines)
-        elif _has_names_on_top_only(top, text):
-            matrix = _with_rows_in_order(_distinct(lines[0], lines[0].cells), lines[1:])
-        elif (place := _header_at(top, is_certain=True)) is not None:
-            skip_titles(lines[:place])
-            matrix = _with_named_rows(lines[place], lines[place + 1 :])
-        else:
-            raise InputError("expected a row of names, then for each name a row of its weights")
-        return network_of_matrix(matrix, **options)
+        return network_of_matrix(_matrix_in(text), **options)
+
+
+def _matrix_in(text: str) -> Matrix:
+    lines = list(read_table(text))
+    top = lines[:_SAMPLED_LINES]
+    if _are_rows_of_numbers(top):
+        if not _has_numbers_for_names(lines):
+            return _numbered(lines)
+        notify(
+            "the first row and the first column have the same numbers, so they are read as names"
+        )
+        return _with_named_rows(lines[0], lines[1:])
+    if _has_names_on_top_only(top, text):
+        return _with_rows_in_order(_distinct(lines[0], lines[0].cells), lines[1:])
+    place = _header_at(top, is_certain=True)
+    if place != 0 and top and len(top[0].cells) > 2 and NUMBER.fullmatch(top[0].cells[0]):
+        return _numbered(lines)  # This names the cell that is no number.
+    if place is None:
+        raise InputError("expected a row of names, then for each name a row of its weights")
+    skip_titles(lines[:place])
+    return _with_named_rows(lines[place], lines[place + 1 :])
 
 
 def is_bare_matrix(text: str) -> bool:
@@ -83,11 +93,11 @@ def _are_rows_of_numbers(lines: Sequence[Line]) -> bool:
 
 
 def _has_numbers_for_names(lines: Sequence[Line]) -> bool:
-    """Whether the first row and the first column both count 1, 2, 3 and on, or from 0."""
-    names = lines[0].cells[1:]
-    if len(names) < 3 or names != [line.cells[0] for line in lines[1:]]:
+    """Whether the first row and the first column both have 1, 2, 3 and on, or those from 0."""
+    names = sorted(lines[0].cells[1:])
+    if len(names) < 3 or names != sorted(line.cells[0] for line in lines[1:]):
         return False
-    return any(names == [str(first + step) for step in range(len(names))] for first in (0, 1))
+    return any(names == sorted(map(str, range(first, first + len(names)))) for first in (0, 1))
 
 
 def _has_names_on_top_only(top: Sequence[Line], text: str) -> bool:
@@ -101,36 +111,54 @@ def _has_names_on_top_only(top: Sequence[Line], text: str) -> bool:
 
 
 def _header_at(top: Sequence[Line], is_certain: bool = False) -> int | None:
-    """The first line of names that is followed by a name and its row of numbers.
+    """The place of the first line of names that stands above named rows of numbers.
 
     Any table of measurements looks so. Unless it `is_certain` that this is a matrix, the header
     must therefore have the name of a row too, or a corner that says what the rows are.
     """
-    for place, (header, first) in enumerate(pairwise(top)):
-        _, *cells = first.cells
-        if re.search("[&|!(]", "".join(header.cells + cells)) and not is_certain:
+    places = range(len(top) - 1)
+    for place in places:
+        header, *rows = top[place:]
+        if re.search("[&|!(]", "".join(header.cells + rows[0].cells)) and not is_certain:
             continue
-        body = top[place + 1 : place + len(header.cells) + 1]
-        has_only_numbers = all(NUMBER.fullmatch(cell) for cell in cells if cell)
-        is_named_twice = first.cells[0] in header.cells or (
-            bool(cells) and any(line.cells[0] in header.cells for line in top[place + 1 :])
-        )
-        has_role = bool(cells) and role_of_rows(header.cells[0]) is not None
-        if has_only_numbers and len(header.cells) > 2 and (is_named_twice or has_role):
+        has_a_row_name = any(row.cells[0] in header.cells for row in rows)
+        is_marked = len(header.cells) > 2 and (has_a_row_name or role_of_rows(header.cells[0]))
+        if _heads_a_square(header, rows) or (is_marked and _heads_numbers(header, rows)):
             return place
-        # With a bad cell, or only two names and no corner, the other rows must show that it is one.
-        is_square = len(body) > 1 and len(cells) > 1
-        is_square = is_square and all(line.cells[0] in header.cells for line in body)
-        if is_square and any(NUMBER.fullmatch(cell) for line in body for cell in line.cells[1:]):
-            return place
-    if is_certain:
-        for place, (header, first) in enumerate(pairwise(top)):
-            _, *cells = first.cells
-            if 0 < len(cells) <= len(header.cells) and all(
-                map(NUMBER.fullmatch, filter(None, cells))
-            ):
-                return place
-    return None
+    if not is_certain:
+        return None
+    return next((place for place in places if _heads_numbers(top[place], top[place + 1 :])), None)
+
+
+def _heads_a_square(header: Line, rows: Sequence[Line]) -> bool:
+    """Whether the rows have the header's names. That holds up even if a cell is no number."""
+    rows = rows[: len(header.cells)]
+    if len(rows) < 2 or any(row.cells[0] not in header.cells for row in rows):
+        return False
+    cells = [cell for row in rows for cell in row.cells[1:]]
+    has_numbers = any(map(NUMBER.fullmatch, cells))
+    return has_numbers and (
+        len(rows[0].cells) > 2 or (len(header.cells) > 2 and _are_mostly_numbers(cells))
+    )
+
+
+def _heads_numbers(header: Line, rows: Sequence[Line]) -> bool:
+    """Whether a line is no title and no row itself, and has mostly numbers below it."""
+    corner, *names = header.cells
+    # Numbered columns look like a row of weights, unless the corner marks a header.
+    is_like_a_row = any(map(NUMBER.fullmatch, names)) and corner and not role_of_rows(corner)
+    is_wide_enough = len(header.cells) >= max(len(rows[0].cells) - 1, 2)
+    cells = [cell for row in rows for cell in row.cells[1:]]
+    return is_wide_enough and not is_like_a_row and _are_mostly_numbers(cells)
+
+
+def _are_mostly_numbers(cells: Sequence[str]) -> bool:
+    filled = list(filter(None, cells))
+    return 2 * sum(NUMBER.fullmatch(cell) is not None for cell in filled) > len(filled)
+
+
+def _numbered(rows: Sequence[Line]) -> Matrix:
+    return _with_rows_in_order([str(node) for node in range(len(rows[0].cells))], rows)
 
 
 def _with_rows_in_order(names: list[str], rows: Sequence[Line]) -> Matrix:

@@ -18,10 +18,10 @@ Quotes
     As in CSV. A quoted cell may hold the delimiter, a ``#`` and line breaks.
 Comments
     A comment runs from a ``#`` at the start of a line, or after a space, to the end of the line.
-    There are three exceptions. ``#N/A`` is a cell. A header may stand in a comment above the first
-    row, as in ``#Name,Effect,Target``. And where rows have *free text*, such as the name
-    ``patient #2``, a ``#`` before a number is text; inside a line, so is any ``#`` but one that
-    stands between spaces in the last cell.
+    There are three exceptions. Excel's errors, such as ``#N/A``, are cells. A header may stand in
+    a comment above the first row, as in ``#Name,Effect,Target``. And where rows have *free text*,
+    such as the name ``patient #2``, a ``#`` before a number is text; inside a line, so is any ``#``
+    but one that stands between spaces in the last cell.
 Blank lines
     These are skipped: a line of empty cells, and Markdown's fences and rules.
 Empty cells
@@ -61,6 +61,8 @@ MOST_TITLE_LINES = 5
 # So many lines decide on the delimiter.
 _SAMPLED_LINES = 20
 
+# What follows the # of a cell that Excel could not compute.
+_EXCEL_ERROR = r"N/A|(?:DIV/0|VALUE|REF|NUM|NULL)!|NAME\?"
 _QUOTED = r'"[^"]*"'
 _DECLARED_DELIMITER = re.compile(r'"?sep=([^\w"]?)[\s",;]*$', re.IGNORECASE)  # SEP=1 is a pair.
 _MARKDOWN_FENCE_OR_RULE = re.compile(r"\s*```|(?=.*\|)(?=.*--)[-:|\s]*$")
@@ -223,11 +225,11 @@ def _without_comment(line: str, free_text_delimiter: str | None = None) -> str:
     if "#" not in line:
         return line
     if free_text_delimiter is None:
-        comment = r"(?:^|\s)#(?!N/A)"  # That is how Excel writes a missing value.
+        comment = rf"(?:^|\s)#(?!{_EXCEL_ERROR})"
     else:
         # Between spaces, only a quote shows that a further cell follows.
         further_cell = '"' if free_text_delimiter == " " else re.escape(free_text_delimiter)
-        whole_line = r"^\s*#(?!\d|N/A)"
+        whole_line = rf"^\s*#(?!\d|{_EXCEL_ERROR})"
         after_last_cell = rf"\s#\s(?!\s*\d)(?!.*{further_cell})"
         comment = f"{whole_line}|{after_last_cell}"
     # Quoted text is matched first, so that a # in it is passed over. It may go on in the next line.
