@@ -6,7 +6,9 @@ Their lines have the forms of BNET's, so each may also be ``x1(t+1) = ...`` or `
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 from bnctrl_plugin.errors import InputError
 from bnctrl_plugin.model.networks.network import Network
@@ -25,7 +27,9 @@ _POWER = re.compile(r"(?:\^|\*\*)\s*[1-9]\d*\b")
 _NOT_OF_A_POLYNOMIAL = re.compile(r"[^\w\s()+*·⊕−-]|\b(?:and|or|not|xor)\b", re.IGNORECASE)
 # Over GF(2), to subtract is to add.
 _AS_BOOLEAN = str.maketrans("+-−*·", "^^^&&")
-_NAME_READ = re.compile(r"[^\W\d]\w*['’′]?")
+_POLYNOMIAL_PARSER = partial(RuleParser, name=r"\w+", notes_mixing=False)
+# A plus belongs to a name, as in Na+, if no term follows it.
+_NAME_READ = re.compile(r"[^\W\d]\w*(?:['’′]|\+(?!\s*[\w.(]))?")
 # Looking for this first spares a long BNET file the splitting of its lines.
 _HINT_OF_A_SUM = re.compile(r"[<>≤≥]|(?i:sign|sgn|heaviside|step)\s*[(\[]")
 
@@ -58,9 +62,14 @@ class Polynomials:
 
     def read(self, text: str) -> Network:
         rows, are_equations = rule_rows(text)
-        parser_for = partial(RuleParser, name=r"\w+", notes_mixing=False)
-        rules = parse_rows(map(_as_boolean, rows), parser_for)
+        rules = parse_rows(map(_as_boolean, rows), _POLYNOMIAL_PARSER)
         return Network(by_node(rules) if are_equations else rules)
+
+    def from_object(self, source: Any) -> Network:
+        """A dict from each name to its polynomial."""
+        if not isinstance(source, Mapping):
+            raise InputError("the format polynomial reads text or a dict")
+        return self.read("".join(f"{name} = {rule}\n" for name, rule in source.items()))
 
 
 def _without_notes(polynomial: str) -> str:

@@ -34,6 +34,11 @@ _BINARY = {
     b"\x1f\x8b": "a gzip archive or saved R data. Unpack it or, in R, use BoolNet's saveNetwork",
     b"\xd0\xcf\x11\xe0": "an Excel or Word file. Save the table as CSV",
     b"%PDF-": "a PDF, not a model file",
+    b"%%MatrixMarket": "a Matrix Market file. Read it with scipy.io.mmread, and load the matrix",
+    **dict.fromkeys(
+        (b"% sym ", b"% asym "),
+        "a KONECT graph, in which 'sym' means undirected. Remove the lines that start with %",
+    ),
     b"MATLAB 5.0 MAT": "a MATLAB file. Write the rules as text, or the weights as CSV",
 }
 _XML_ROOTS = {

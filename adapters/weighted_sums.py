@@ -11,7 +11,7 @@ tie keep          2·w·x + own >= 2·b + 1, in which the node's own value can o
 spins, s = 2x-1   w·s > b exactly if w·x > (b + the sum of w) / 2, and likewise for a tie
 ================  ===========================================================================
 
-Where no sum equals the threshold, the rule keeps the user's own numbers.
+Where no sum equals the threshold, the rule keeps the user's own weights.
 """
 
 from __future__ import annotations
@@ -97,7 +97,7 @@ class SumRules:
 
 
 def check_tie(tie: str | None) -> None:
-    if tie is not None and tie not in TIES:
+    if tie is not None and not (isinstance(tie, str) and tie in TIES):
         raise InputError(f"the tie rule is one of {', '.join(TIES)}, not {tie!r}")
 
 

@@ -62,7 +62,7 @@ def _without_marks(defined: Collection[str], read: Collection[str]) -> dict[str,
 
     A mark can also be part of a name, as in ``Na+``. It is so if a rule reads the marked name, or
     the bare one has a rule too. Otherwise a prime means "next", and a plus does if the bare name
-    is read. Among names without a mark, that is asked of a prime as well.
+    is read. Where some left sides have no mark, a prime too needs its bare name to be read.
     """
     bare_names = {}
     for name in defined:

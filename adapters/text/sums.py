@@ -82,7 +82,7 @@ class SumParser:
             if found["relation"][0] in "<≤":
                 greater, lesser = lesser, greater
             terms = greater + [(name, -weight) for name, weight in lesser]
-            rules = self._inequalities["off" if found["relation"] in "<>" else "on"]
+            rules = self._inequalities["off" if found["relation"] in ("<", ">") else "on"]
 
         weights: dict[str, Fraction] = {}
         for name, weight in terms:
@@ -106,11 +106,26 @@ class SumParser:
             if not found or (terms and not found["signs"]):
                 shown = row.text[start:end].strip()[:20]
                 raise _error(row, start, f"expected a term such as + 2*a, but found {shown!r}")
+            self._check_term(row, found)
             minuses = len(re.findall("[-−]", found["signs"]))
             weight = exact(found["before"] or found["after"] or 1) * (-1) ** minuses
             terms.append((found["name"] or found["weighted"] or "", weight))
             start = found.end()
         return terms
+
+    def _check_term(self, row: RuleRow, term: re.Match[str]) -> None:
+        """Speak up where a name and a number could be split in another way."""
+        exponent = re.search(r"[eE]\d*", term["before"] or term["after"] or "")
+        if exponent and exponent[0] in self._declared:
+            cause = f"{exponent[0]} could be a node or an exponent; write the product with *"
+            raise _error(row, term.start(), cause)
+        name = term["name"] or term["weighted"]
+        number = re.match(r"-\d+(?![\w.*/])", row.text[term.end() : term.end() + 20])
+        if name and number and name not in self._declared and term[0].endswith(name):
+            notify(
+                f"{name}{number[0]} is read as a difference; if it is the name of an input, give "
+                "it a rule that repeats the name"
+            )
 
     def account_for_options(self) -> None:
         """Once all rules are read, refuse an option that none used, and say what was assumed."""

@@ -46,6 +46,8 @@ class Arrays:
                 "rows and columns, make it a DataFrame; if it lists edges, make it a networkx graph"
             )
         size = source.shape[0]
+        if isinstance(names, dict | set | frozenset) or not isinstance(names, Iterable | None):
+            raise InputError(f"{option('names')} is a list, in the order of the rows")
         keys = names_of(range(size) if names is None else as_plain_list(names))
         if len(keys) != size:
             raise InputError(f"{option('names')} has {len(keys)} names for {size} nodes")
@@ -68,6 +70,8 @@ class Frames:
         return is_frame(source)
 
     def from_object(self, source: Any, **options: Any) -> Network:
+        if Line(0, list(map(str, source.index.names))).columns(END_HEADINGS):
+            source = source.reset_index()
         header = Line(0, [str(label) for label in source.columns])
         ends = header.columns(END_HEADINGS)
         if ends is not None and set(source.index) != set(source.columns):
@@ -112,6 +116,8 @@ def _entries(matrix: Any, rows: Sequence[str], columns: Sequence[str]) -> Inputs
     import numpy as np
 
     if _is_sparse(matrix):
+        if matrix.dtype.kind in "iu" and matrix.dtype.itemsize < 8:
+            matrix = matrix.astype(np.int64)  # The sum of two entries in one place could overflow.
         matrix = matrix.tocsr(copy=True)  # The next two calls change it in place.
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
@@ -135,37 +141,47 @@ def _entries(matrix: Any, rows: Sequence[str], columns: Sequence[str]) -> Inputs
 
 
 def _matrix_of_frame(frame: Any) -> Matrix:
-    has_no_labels = list(frame.index) == list(range(len(frame)))
-    has_numbered_columns = all(isinstance(label, int) for label in frame.columns.tolist())
-    if has_no_labels and frame.size and not has_numbered_columns:
-        if frame.shape[1] == len(frame) + 1 or frame.iloc[:, 0].map(type).eq(str).all():
-            frame = frame.set_index(frame.columns[0])  # It was read without `index_col`.
-        elif frame.shape[1] == len(frame):
-            frame = frame.set_axis(frame.columns)
-        else:
-            raise InputError(
-                "expected a matrix with the nodes as its index, or the columns source and target"
-            )
-    elif has_no_labels and frame.shape[1] != len(frame):
-        raise InputError(
-            f"a matrix without labels must be square, but this one has the shape {frame.shape}. "
-            "If it lists edges, call its columns source and target"
-        )
-
-    corner = str(frame.index.name or "")
-    if role_of_rows(corner) is None:
-        opposites = {"sources": "target", "targets": "source", None: ""}
-        corner = opposites[role_of_rows(str(frame.columns.name))]
+    frame = _with_labelled_rows(frame)
     rows = names_of(frame.index.tolist())
     columns = names_of(frame.columns.tolist())
     is_sparse = frame.size and hasattr(frame, "sparse")
     if is_sparse and all(dtype.fill_value == 0 for dtype in frame.dtypes):
         weights = frame.sparse.to_coo()
+    elif frame.dtypes.nunique() > 1:  # In one type, a float32 would gain digits.
+        weights = _as_array([weights_in(own.to_numpy(), "weights") for _, own in frame.items()]).T
     else:
         weights = frame.to_numpy()
-    return Matrix(
-        _entries(weights, list(rows), list(columns)), list(columns), corner, keys=columns | rows
+    entries = _entries(weights, list(rows), list(columns))
+    return Matrix(entries, list(columns), _corner_of(frame), keys=columns | rows)
+
+
+def _with_labelled_rows(frame: Any) -> Any:
+    """The matrix with its nodes as its index, where pandas has only numbered the rows."""
+    if frame.columns.nlevels == 2 and len(frame.columns.levels[0]) == 1:
+        frame = frame.droplevel(0, axis=1)  # A pivot table puts the name of its values on top.
+    numbers = list(range(len(frame)))
+    if list(frame.index) != numbers or set(map(str, frame.columns)) == set(map(str, numbers)):
+        return frame
+    if frame.size and frame.iloc[:, 0].map(type).eq(str).all():
+        return frame.set_index(frame.columns[0])  # It was read without `index_col`.
+    if list(map(str, frame.columns[1:])) == list(map(str, frame.iloc[:, 0] if frame.size else [])):
+        return frame.set_index(frame.columns[0])  # The same, with numbered nodes.
+    if frame.shape[1] == len(frame) and all(isinstance(label, str) for label in frame.columns):
+        return frame.set_axis(frame.columns)
+    raise InputError(
+        "expected a matrix with the nodes as its index. If this lists edges, call its columns "
+        "source and target"
     )
+
+
+def _corner_of(frame: Any) -> str:
+    """What the names of the two axes say, as the corner of a file would."""
+    of_rows, of_columns = (role_of_rows(str(axis.name)) for axis in frame.axes)
+    if of_columns is None:
+        return str(frame.index.name or "")
+    if of_rows == of_columns:
+        raise InputError(f"both the rows and the columns are labelled as {of_rows}")
+    return "source/target" if of_columns == "targets" else "target/source"
 
 
 def _network_of_edge_frame(
@@ -173,19 +189,21 @@ def _network_of_edge_frame(
 ) -> Network:
     """Its cells are read as those of a file are, and its ends also stay the keys of their nodes."""
     columns = [frame.iloc[:, place] for place in range(frame.shape[1])]
-    texts = [
-        [
-            "" if is_missing else _text(cell)
-            for cell, is_missing in zip(column.to_numpy(), column.isna())
-        ]
-        for column in columns
-    ]
-    rows = [Line(0, list(cells)) for cells in zip(*texts)]
-    table = edges_under(header, rows)
-    keys = names_of(dict.fromkeys(chain.from_iterable(columns[end].tolist() for end in ends)))
-    if not keys.keys() >= set(chain.from_iterable(table.ends)):
-        raise InputError("the columns source and target must have the same type")
-    return network_of_edges(table, options, keys)
+    # 1 and 1.0 are one key. A column has floats once it has had an empty cell.
+    given = chain.from_iterable(columns[end].dropna().tolist() for end in ends)
+    whole = (int(key) if isinstance(key, float) and key.is_integer() else key for key in given)
+    keys = names_of(dict.fromkeys(whole))
+    names = {key: name for name, key in keys.items()}
+
+    texts = []
+    for place, column in enumerate(columns):
+        cells = column.tolist() if place in ends else column.to_numpy()
+        spell = names.__getitem__ if place in ends else _text
+        texts.append(
+            ["" if is_missing else spell(cell) for cell, is_missing in zip(cells, column.isna())]
+        )
+    rows = [Line(0, list(row)) for row in zip(*texts)]
+    return network_of_edges(edges_under(header, rows, options), options, keys)
 
 
 def _text(cell: object) -> str:

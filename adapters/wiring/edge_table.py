@@ -66,6 +66,12 @@ class EdgeTable:
         line = self.lines[edge] if self.lines else None
         return InputError(f"the edge from {source} to {target} {cause}", line=line or None)
 
+    def refusal(self, edge: int, heading: str, why: str) -> InputError:
+        """The error for what one of the other columns says of an edge."""
+        value = self.others[heading][edge]
+        shown = "nothing" if value is None else repr(str(value)[:40])
+        return self.error(edge, f"has {shown} as its {heading!r}, {why}")
+
     def effects(self, heading: str) -> list[Effect | None]:
         """What one of the other columns says of each edge."""
         is_coded = may_head_signs(heading)
@@ -119,37 +125,39 @@ def _add_signs(
 ) -> bool:
     """Add the signs that one column gives. Returns whether all that it says is understood."""
     effects = table.effects(heading)
-    values = table.others[heading]
-
-    def refusal(edge: int, why: str) -> InputError:
-        value = "nothing" if values[edge] is None else repr(str(values[edge])[:40])
-        return table.error(edge, f"has {value} as its {heading!r}, {why}")
-
-    tells_inhibitors = False
     for edge, effect in enumerate(effects):
         if effect is Effect.UNKNOWN_CODE:
-            raise refusal(
-                edge,
-                f"but a sign is 1 or -1; {option('format', 'topo')} reads 2 as an inhibitor",
-            )
+            advice = f"; {option('format', 'topo')} reads 2 as an inhibitor" if table.lines else ""
+            raise table.refusal(edge, heading, f"but a sign is 1 or -1{advice}")
         if effect is Effect.UNDIRECTED and not options.undirected:
-            raise refusal(edge, f"so give {option('undirected')}, or list both directions")
+            raise table.refusal(
+                edge, heading, f"so give {option('undirected')}, or list both directions"
+            )
         if effect in _SIGNS and signs.setdefault(edge, _SIGNS[effect]) != _SIGNS[effect]:
-            raise refusal(edge, "which contradicts its other sign")
-        if effect is Effect.INHIBITS and (table.weights[edge] or 1) > 0:
-            tells_inhibitors = True
+            raise table.refusal(edge, heading, "which contradicts its other sign")
 
-    is_for_signs = may_head_signs(heading) and any(effect in _SIGNS for effect in effects)
-    is_understood = True
-    for edge, effect in enumerate(effects):
-        if effect is not None or table.weights[edge] == 0:
-            continue
-        is_filled = values[edge] is not None
-        needs_sign = is_sign_heading(heading) or (is_for_signs and table.weights[edge] is None)
-        if tells_inhibitors or (is_filled and needs_sign):
-            raise refusal(edge, "which is no sign; write + or -")
-        is_understood = is_understood and not is_filled
-    return is_understood
+    values = table.others[heading]
+    without_effect = [
+        edge for edge, effect in enumerate(effects) if effect is None and table.weights[edge] != 0
+    ]
+    unread = [edge for edge in without_effect if values[edge] is not None]
+    # If the weights do not show the inhibitors, any edge without a sign could be one too.
+    if any(
+        effect is Effect.INHIBITS and (weight is None or weight > 0)
+        for effect, weight in zip(effects, table.weights)
+    ):
+        doubtful = without_effect
+    elif is_sign_heading(heading):
+        doubtful = unread
+    elif may_head_signs(heading) and any(effect in _SIGNS for effect in effects):
+        doubtful = [edge for edge in unread if table.weights[edge] is None]
+    else:
+        doubtful = []
+    if doubtful:
+        raise table.refusal(doubtful[0], heading, "which is no sign; write + or -")
+    if unread and {str(values[edge]) for edge in unread} in ({"-"}, {"+", "-"}):
+        notify(f"the - under {heading!r} is not read as a sign; if it is one, call that 'sign'")
+    return not unread
 
 
 def _signed_weight(table: EdgeTable, edge: int, sign: int | None, options: WiringOptions) -> Weight:

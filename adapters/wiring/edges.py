@@ -23,18 +23,18 @@ from itertools import chain, islice
 from typing import Any
 
 from bnctrl_plugin.advice import option
-from bnctrl_plugin.errors import InputError, notify
+from bnctrl_plugin.errors import InputError, listing, notify
 from bnctrl_plugin.model.networks.network import Network
 from bnctrl_plugin.model.reading.numbers import NUMBER
 from bnctrl_plugin.model.reading.tables import MOST_TITLE_LINES, Line, filled_lines, read_table
 
-from ..accounting.free_names import account_for, decisive_part_error, other_columns, skip_titles
+from ..accounting.free_names import account_for, decisive_part_error, other_columns, skip_title
 from ..weighted_sums import Weight
 from .edge_table import EdgeTable, wiring_of
 from .matrix_files import is_bare_matrix
 from .options import WiringOptions
 from .rules import network_of
-from .signs import effect_of
+from .signs import Effect, effect_of
 
 _SOURCES = (
     *("source", "from", "regulator", "src", "source node", "source_node"),
@@ -48,7 +48,9 @@ END_HEADINGS = (_SOURCES, _TARGETS)
 _WEIGHTS = ("weight", "value", "w", "strength", "coefficient")
 
 _NAME = re.compile(r"\w[^\s&|!(),;*=]*")
-_WITH_ATTRIBUTES = re.compile(r"\s*([^\s,;]+)[\s,;]+([^\s,;]+)[\s,;]+(\{(?:'.*)?\})\s*")
+_WHOLE_NUMBER = re.compile(r"\d+(?:\.0)?")
+_KEY = r"\([^()]*\)|[^\s,;]+"
+_WITH_ATTRIBUTES = re.compile(rf"\s*({_KEY})[\s,;]+({_KEY})[\s,;]+(\{{(?:'.*)?\}})\s*")
 # With one of these, lines of two names are edges, and not rules in which one copies the other.
 _OPTIONS_OF_EDGES = {"family", "thresholds", "spins", "undirected"}
 
@@ -63,7 +65,7 @@ class EdgeList:
         if _has_attributes(text):
             return True
         top = top_of(text)
-        if _header_at(top) is not None:
+        if _has_plain_header(top):
             return True
         if top and all(map(_is_weighted_edge, top)):
             # Nodes may be numbered, but not with fractions.
@@ -76,9 +78,11 @@ class EdgeList:
         return bool(top) and all(map(_is_pair, top))
 
     def claims(self, text: str, options: Mapping[str, Any]) -> bool:
-        is_meant = not _OPTIONS_OF_EDGES.isdisjoint(options) and "rows" not in options
-        has_header = _header_at(top_of(text), is_certain=True) is not None
-        return is_meant and (has_header or self.fits(text))
+        top = top_of(text)
+        if "rows" in options:  # It is then refused, and the edges are not taken for a matrix.
+            return _has_plain_header(top) and not _has_ends_as_nodes(top[0], top)
+        is_meant = not _OPTIONS_OF_EDGES.isdisjoint(options)
+        return is_meant and (_header_at(top) is not None or self.fits(text))
 
     def doubt(self, text: str) -> str | None:
         if is_bare_matrix(text):
@@ -100,7 +104,9 @@ class EdgeList:
         if _has_attributes(text):
             return network_of_edges(_edges_with_attributes(text), chosen)
         header, rows = header_and_rows(text)
-        return network_of_edges(edges_under(header, rows), chosen, header_line=header.number)
+        return network_of_edges(
+            edges_under(header, rows, chosen), chosen, header_line=header.number
+        )
 
 
 def network_of_edges(
@@ -128,35 +134,44 @@ def top_of(text: str) -> list[Line]:
 def header_and_rows(text: str, third_heading: str = "weight") -> tuple[Line, list[Line]]:
     """The header and the lines below it. A list without a header gets the usual one."""
     lines = list(read_table(text))
-    place = _header_at(lines[: MOST_TITLE_LINES + 1], is_certain=True)
+    place = _header_at(lines)
     if place is not None:
-        skip_titles(lines[:place])
+        for title in lines[:place]:
+            shown = title.dialect.delimiter.join(filter(None, title.cells))
+            skip_title(title.number, shown, is_suspect=_is_pair(title))
         return lines[place], lines[place + 1 :]
-    if len(lines) > 1 and len(lines[0].cells) == 2:
-        _check_first_pair(lines)
-    return Line(0, ["source", "target", third_heading]), lines
+    if len(lines) > 1:
+        _check_first_edge(lines)
+    has_numbers = any(NUMBER.fullmatch(line.cell(2)) for line in lines)
+    return Line(0, ["source", "target", third_heading if has_numbers else "sign"]), lines
 
 
-def _check_first_pair(lines: Sequence[Line]) -> None:
-    """Without a column of numbers, nothing tells an unknown header from an edge but its names."""
+def _check_first_edge(lines: Sequence[Line]) -> None:
+    """Speak up if the first line could be a header whose words are not known."""
     first, *others = lines
-    names = {name for line in others for name in line.cells}
-    if not names.isdisjoint(first.cells):
-        return
     shown = ", ".join(first.cells)[:60]
-    if all(name.isdecimal() for name in names) and not any(map(str.isdecimal, first.cells)):
+    names = {name for line in others for name in line.cells[:2]}
+    is_isolated = _is_pair(first) and names.isdisjoint(first.cells)
+    if is_isolated and all(map(str.isdecimal, names)) and not any(map(str.isdecimal, first.cells)):
         raise first.error(f"{shown} seems to be a header; call the columns source and target")
-    notify(f"line {first.number} was read as an edge; if {shown} is a header, write source, target")
+    # pandas numbers the columns that have no names.
+    is_numbering = first.cells == ["0", "1", "2"] or (
+        first.cells == ["0", "1"] and "0" not in names
+    )
+    if is_isolated or (is_numbering and first.dialect.delimiter == ","):
+        notify(
+            f"line {first.number} was read as an edge; if {shown} is a header, write source, target"
+        )
 
 
-def edges_under(header: Line, rows: Sequence[Line]) -> EdgeTable:
+def edges_under(header: Line, rows: Sequence[Line], options: WiringOptions) -> EdgeTable:
     """The edges in a table. Raises InputError if a row lacks an end, or a column is there twice."""
     ends = header.columns(END_HEADINGS)
     assert ends is not None
     for row in rows:
         row.require(ends, len(header.cells), "a source, a target and at most a weight and a sign")
     headings = other_columns(header, list(rows), ends)
-    weight_place = _weight_column(headings, rows)
+    weight_place = _weight_column(headings, rows, options)
 
     others: dict[str, list[str | None]] = {}
     taken = {header.cells[place].lower() for place in ends}
@@ -166,29 +181,48 @@ def edges_under(header: Line, rows: Sequence[Line]) -> EdgeTable:
             raise decisive_part_error("column", heading, header.number)
         taken.add(heading.lower())
         if place != weight_place:
+            heading = "sign" if heading.lower() in _WEIGHTS else heading  # It has only signs.
             others[heading] = [row.cell(place) or None for row in rows]
+    pairs = [(row.cells[ends[0]], row.cells[ends[1]]) for row in rows]
     return EdgeTable(
-        [(row.cells[ends[0]], row.cells[ends[1]]) for row in rows],
+        _with_numbers_merged(pairs),
         [None] * len(rows) if weight_place is None else _numbers(rows, weight_place),
         others,
         [row.number for row in rows],
     )
 
 
-def _weight_column(headings: Mapping[int, str], rows: Sequence[Line]) -> int | None:
+def _with_numbers_merged(pairs: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    """One name for a numbered node that is spelled both 1 and 1.0, as pandas may write it."""
+    names = set(chain.from_iterable(pairs))
+    has_both_spellings = len({name.isdecimal() for name in names}) == 2
+    if not has_both_spellings or not all(map(_WHOLE_NUMBER.fullmatch, names)):
+        return pairs
+    return [(source.partition(".")[0], target.partition(".")[0]) for source, target in pairs]
+
+
+def _weight_column(
+    headings: Mapping[int, str], rows: Sequence[Line], options: WiringOptions
+) -> int | None:
     """The place of the weights. Failing that, a column of signs serves if it has numbers."""
     places = {heading.lower(): place for place, heading in headings.items()}
     for heading in _WEIGHTS:
         if heading in places:
             cells = {row.cell(places[heading]) for row in rows}
-            has_only_words = all(effect_of(cell, is_coded=False) for cell in cells)
-            return None if has_only_words else places[heading]
-    if "sign" not in places:
+            are_signs = all(effect_of(cell, is_coded=True) for cell in cells)
+            return None if are_signs and not any(map(NUMBER.fullmatch, cells)) else places[heading]
+    if "sign" not in places or not options.has_weights:
         return None
     cells = {row.cell(places["sign"]) for row in rows}
-    if cells == {"1", "2"} or cells == {"2"}:
-        notify(f"the sign 2 is read as a weight; {option('format', 'topo')} reads it as inhibiting")
-    return places["sign"] if all(map(NUMBER.fullmatch, cells)) else None
+    if not all(map(NUMBER.fullmatch, cells)):
+        return None
+    signs = (Effect.ACTIVATES, Effect.INHIBITS)
+    if others := sorted(cell for cell in cells if effect_of(cell, is_coded=True) not in signs):
+        notify(
+            f"the column sign has {listing(others, 3)}, so it is read as weights, of which 0 is no "
+            f"edge; {option('format', 'topo')} reads 2 as an inhibitor"
+        )
+    return places["sign"]
 
 
 def _numbers(rows: Sequence[Line], place: int) -> list[Weight | None]:
@@ -225,24 +259,42 @@ def _edges_with_attributes(text: str) -> EdgeTable:
     return EdgeTable.of_attributes(edges, numbers)
 
 
-def _header_at(top: Sequence[Line], is_certain: bool = False) -> int | None:
-    """The place of the line that names a source and a target column.
+def _header_at(lines: Sequence[Line]) -> int | None:
+    """The place of the line near the top that names a source and a target column.
 
-    Unless it `is_certain` that these are edges, a header without weights could also be the rule of
-    a node called "target". It is so if the other lines use its words, or have operators.
+    Nodes too may be called gene1 and gene2. So a line whose words recur as nodes is an edge, unless
+    it also names a weight, or opens the table with the usual words.
     """
-    for place, line in enumerate(top):
+    for place, line in enumerate(lines[: MOST_TITLE_LINES + 1]):
         if _is_weighted_edge(line):
             return None
         ends = line.columns(END_HEADINGS)
         if ends is None:
             continue
-        if is_certain or line.columns([(*_WEIGHTS, "sign")]):
+        is_usual = place == 0 and line.columns([("source", "from")]) is not None
+        if is_usual or _names_weights(line) or not _has_ends_as_nodes(line, lines):
             return place
-        others = " ".join(cell for other in top if other is not line for cell in other.cells)
-        is_used = any(re.search(rf"\b{line.cells[end]}\b", others) for end in ends)
-        return None if is_used or re.search(r"[&!]|(?<!-)\|", others) else place
     return None
+
+
+def _names_weights(header: Line) -> bool:
+    return header.columns([(*_WEIGHTS, "sign")]) is not None
+
+
+def _has_ends_as_nodes(header: Line, lines: Sequence[Line]) -> bool:
+    words = {header.cells[end] for end in header.columns(END_HEADINGS) or ()}
+    return any(not words.isdisjoint(line.cells) for line in lines if line is not header)
+
+
+def _has_plain_header(top: Sequence[Line]) -> bool:
+    """Whether there is a header that could not be the rule of a node called source, as in BNET."""
+    place = _header_at(top)
+    if place is None:
+        return False
+    header = top[place]
+    others = " ".join(cell for line in top if line is not header for cell in line.cells)
+    could_be_rules = re.search(r"[&!]|(?<!-)\|", others) or _has_ends_as_nodes(header, top)
+    return _names_weights(header) or not could_be_rules
 
 
 def _is_pair(line: Line) -> bool:
@@ -254,7 +306,7 @@ def _is_weighted_edge(line: Line) -> bool:
     *names, last = line.cells
     if len(names) != 2 or not all(map(_NAME.fullmatch, names)):
         return False
-    return NUMBER.fullmatch(last) is not None or effect_of(last, is_coded=False) is not None
+    return NUMBER.fullmatch(last) is not None or effect_of(last, is_coded=True) is not None
 
 
 def _are_plainly_pairs(top: Sequence[Line]) -> bool:

@@ -55,6 +55,19 @@ def check_edges_of_rules(
         shown = listing(dict.fromkeys(unread), 5)
         notify(f"the rules do not read these edges, which are not used: {shown}")
 
+    present = {(source, target) for source, target, _ in edges}
+    lacking = [
+        f"{source} to {target}"
+        for target, rule in network.rules.items()
+        for source in rule.inputs
+        if present
+        and source != target
+        and (source, target) not in present
+        and any(_moves(rule, source))
+    ]
+    if lacking:
+        notify(f"the rules are followed, though the graph lacks the edges {listing(lacking, 5)}")
+
     keys = dict.fromkeys(key for _, _, attributes in edges for key in attributes)
     if "weight" in keys:
         del keys["weight"]
@@ -78,9 +91,16 @@ def check_edges_of_rules(
 
 def _acts_against(rule: Rule, source: str, effect: Effect | None) -> bool:
     """Whether a sampled state shows that raising `source` moves the rule against this effect."""
-    is_sign = effect in (Effect.ACTIVATES, Effect.INHIBITS)
-    if not is_sign or source not in rule.inputs or isinstance(rule, Unknown):
+    if effect not in (Effect.ACTIVATES, Effect.INHIBITS):
         return False
+    goes_up, goes_down = _moves(rule, source)
+    return goes_down if effect is Effect.ACTIVATES else goes_up
+
+
+def _moves(rule: Rule, source: str) -> tuple[bool, bool]:
+    """Whether raising `source` turns the rule on in some sampled state, and whether off."""
+    if source not in rule.inputs or isinstance(rule, Unknown):
+        return False, False
     logic = Bits((1 << _SAMPLED_STATES) - 1)
     rng = random.Random(0)
     operands = [rng.getrandbits(_SAMPLED_STATES) for _ in rule.inputs]
@@ -89,4 +109,4 @@ def _acts_against(rule: Rule, source: str, effect: Effect | None) -> bool:
     when_off = rule.build(logic, operands)
     operands[place] = logic.true
     when_on = rule.build(logic, operands)
-    return bool(when_off & ~when_on if effect is Effect.ACTIVATES else when_on & ~when_off)
+    return bool(when_on & ~when_off), bool(when_off & ~when_on)

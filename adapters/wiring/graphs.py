@@ -66,6 +66,8 @@ def _node_values(graph: Any, names: Mapping[Hashable, str], attribute: str) -> d
 
 def _of_edges(graph: Any, names: Mapping[Hashable, str], given: dict[str, Any]) -> Network:
     if not graph.is_directed():
+        if not given.get("undirected", True):
+            raise InputError(f"the graph is undirected, so {option('undirected')} cannot be False")
         given = given | {"undirected": True}
     options = WiringOptions(**given)
     used_of_graph = []
@@ -90,7 +92,7 @@ def _of_edges(graph: Any, names: Mapping[Hashable, str], given: dict[str, Any]) 
 
     stated = {key: _node_values(graph, names, key) for key in used if key in attributes}
     keys = {name: key for key, name in names.items()}
-    return network_of(replace(wiring, keys=keys, stated=stated), options)
+    return network_of(replace(wiring, keys=keys, shows_order=True, stated=stated), options)
 
 
 def _of_rules(graph: Any, names: Mapping[Hashable, str], options: dict[str, Any]) -> Network:

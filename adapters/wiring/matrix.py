@@ -10,6 +10,7 @@ from __future__ import annotations
 import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from math import isclose
 from typing import Any
 
 from bnctrl_plugin.advice import option
@@ -24,6 +25,7 @@ _ROLES = {
     **dict.fromkeys(("source", "from", "regulator"), "sources"),
     **dict.fromkeys(("target", "to"), "targets"),
 }
+_TOTAL = re.compile(r"(?:grand )?totals?|all|sum", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,7 @@ def role_of_rows(corner: str) -> str | None:
 def network_of_matrix(matrix: Matrix, rows: str | None = None, **options: Any) -> Network:
     """Its nodes are the targets, and then any that are only sources. Raises InputError."""
     chosen = WiringOptions(**options)
+    _refuse_totals(matrix)
     if chosen.is_linear:
         _check_bits(matrix)
     is_in_order = list(matrix.entries) == list(matrix.columns)
@@ -79,6 +82,7 @@ def network_of_matrix(matrix: Matrix, rows: str | None = None, **options: Any) -
         keys=matrix.keys,
         is_matrix=True,
         is_ordered=matrix.is_ordered,
+        shows_order=is_in_order or not is_square,
         without_row=without_row,
     )
     return network_of(wiring, chosen)
@@ -89,11 +93,14 @@ def _rows_meant(matrix: Matrix, rows: str | None, options: WiringOptions) -> str
         raise InputError(f"{option('rows')} is sources or targets, not {rows!r}")
     stated = role_of_rows(matrix.corner)
     names_both_sides = re.search(r"[\\/]", matrix.corner)
-    if rows and stated and rows != stated and names_both_sides:
-        raise InputError(
+    if rows and stated and rows != stated:
+        conflict = (
             f"the corner {matrix.corner!r} says that the rows are {stated}, but "
-            f"{option('rows', rows)} says otherwise; correct one of them"
+            f"{option('rows', rows)} says otherwise"
         )
+        if names_both_sides:
+            raise InputError(f"{conflict}; correct one of them")
+        notify(f"{conflict}, and is followed")  # One word in the corner may be about the columns.
     if role := rows or stated:
         return role
     if options.undirected or matrix.entries == transposed(matrix.entries, matrix.columns):
@@ -108,6 +115,25 @@ def _rows_meant(matrix: Matrix, rows: str | None, options: WiringOptions) -> str
         f"the matrix does not say which way its edges point. Give {option('rows', 'targets')} if "
         f"a row has the inputs of one node, as in W·x, or {option('rows', 'sources')} if it has "
         "the edges out of one, as in networkx"
+    )
+
+
+def _refuse_totals(matrix: Matrix) -> None:
+    """A pivot table may end in the sums of its rows and columns, which are no node."""
+    last_row = next(reversed(matrix.entries), "")
+    last_column = matrix.columns[-1] if matrix.columns else ""
+    if _TOTAL.fullmatch(last_column) and _has_sums(matrix.entries, last_column):
+        raise InputError(f"the column {last_column} has the sums of the others; remove it")
+    if _TOTAL.fullmatch(last_row) and _has_sums(
+        transposed(matrix.entries, matrix.columns), last_row
+    ):
+        raise InputError(f"the row {last_row} has the sums of the others; remove it")
+
+
+def _has_sums(rows: Inputs, column: str) -> bool:
+    """Whether this column is half of each row's total. Its writer has rounded the sums."""
+    return all(
+        isclose(2 * row.get(column, 0), sum(row.values()), abs_tol=1e-9) for row in rows.values()
     )
 
 
@@ -133,4 +159,7 @@ def _note_one_sided(targets: list[str], sources: set[str], only_sources: list[st
         remarks.append(f"only as sources, and so as inputs: {listing(only_sources, 5)}")
     if only_targets := [target for target in targets if target not in sources]:
         remarks.append(f"only as targets: {listing(only_targets, 5)}")
-    notify(f"the matrix has some nodes {'; and some '.join(remarks)}")
+    hint = (
+        ". If both sides have the same nodes, give them the same names" if len(remarks) > 1 else ""
+    )
+    notify(f"the matrix has some nodes {'; and some '.join(remarks)}{hint}")

@@ -1,7 +1,9 @@
 """The matrix of a threshold network or of an XOR network, for ``convert(net, "numpy")``.
 
 A row has the inputs of one node, and rows and columns are in the order of the nodes. So the next
-state is ``weights @ state > thresholds``, or for an XOR network ``matrix @ state % 2``.
+state is ``weights @ state > thresholds``, or for an XOR network ``matrix @ state % 2``. That
+is exact in the numbers as they are written. In floats, a sum may round across a threshold that the
+user set within rounding of it.
 """
 
 from __future__ import annotations

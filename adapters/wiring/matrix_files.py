@@ -14,7 +14,8 @@ from collections.abc import Mapping, Sequence
 from itertools import islice
 from typing import Any
 
-from bnctrl_plugin.errors import InputError, notify
+from bnctrl_plugin.advice import option
+from bnctrl_plugin.errors import InputError, listing, notify
 from bnctrl_plugin.model.networks.network import Network
 from bnctrl_plugin.model.reading.numbers import NUMBER
 from bnctrl_plugin.model.reading.tables import MOST_TITLE_LINES, Line, read_table
@@ -50,6 +51,8 @@ class MatrixFile:
         return options.get("family") == "xor" and are_bits and is_bare_matrix(text)
 
     def read(self, text: str, **options: Any) -> Network:
+        if "rows" not in options and is_bare_matrix(text) and len(_top(text)) <= 3:
+            notify(f"this could also be a list of edges, which {option('format', 'edges')} reads")
         return network_of_matrix(_matrix_in(text), **options)
 
 
@@ -67,7 +70,8 @@ def _matrix_in(text: str) -> Matrix:
         return _with_rows_in_order(_distinct(lines[0], lines[0].cells), lines[1:])
     place = _header_at(top, is_certain=True)
     if place != 0 and top and len(top[0].cells) > 2 and NUMBER.fullmatch(top[0].cells[0]):
-        return _numbered(lines)  # This names the cell that is no number.
+        # The first line is a row, and no title. So some cell is no number, and this will name it.
+        return _numbered(lines)
     if place is None:
         raise InputError("expected a row of names, then for each name a row of its weights")
     skip_titles(lines[:place])
@@ -181,6 +185,11 @@ def _with_named_rows(header: Line, rows: Sequence[Line]) -> Matrix:
     has_corner = not starts_with_a_node and (is_a_label or not is_shorter)
     names = _distinct(header, header.cells[1:] if has_corner else header.cells)
 
+    if _are_spelled_by_r(names, [row.cells[0] for row in rows]):
+        names = [row.cells[0] for row in rows]
+    if short := [str(row.number) for row in rows if row.width <= len(names)]:
+        notify(f"line {listing(short, 5)}: too few cells, so the last weights are read as 0")
+
     entries: Inputs = {}
     for row in rows:
         name, *cells = row.cells
@@ -191,6 +200,14 @@ def _with_named_rows(header: Line, rows: Sequence[Line]) -> Matrix:
             )
         entries[name] = _entries(row, names, 1)
     return Matrix(entries, names, header.cells[0] if has_corner else "", is_ordered=False)
+
+
+def _are_spelled_by_r(columns: Sequence[str], rows: Sequence[str]) -> bool:
+    """Whether the columns are the rows, as R heads them: V1 or X1 for 1, and IL.2 for IL-2."""
+    spellings = [re.sub(r"\W", ".", row) for row in rows]
+    return len(columns) == len(rows) and all(
+        column in (own, f"X{own}", f"V{own}") for column, own in zip(columns, spellings)
+    )
 
 
 def _distinct(header: Line, names: list[str]) -> list[str]:

@@ -44,6 +44,9 @@ class WiringOptions:
         **parameters: Any,
     ) -> None:
         check_tie(tie)
+        for name, flag in (("spins", spins), ("undirected", undirected)):
+            if not isinstance(flag, int) and getattr(flag, "dtype", None) != "bool":
+                raise InputError(f"{option(name)} is True or False, not {flag!r}")
         self.thresholds = thresholds
         self.tie = tie
         self.spins = bool(spins)

@@ -60,6 +60,7 @@ def _threshold_rules(wiring: Wiring, options: WiringOptions) -> dict[str, Rule]:
     sums = SumRules(options.tie, options.spins)
     levels = thresholds or {node: 0 for node in wiring.inputs if node not in wiring.without_row}
     rules: dict[str, Rule] = {}
+    # The nodes that have thresholds come first, and in their order.
     for node in wiring.inputs if wiring.is_ordered else {**levels, **wiring.inputs}:
         if node in levels:
             rules[node] = sums.rule(node, wiring.inputs.get(node, {}), levels[node])
@@ -82,7 +83,7 @@ def _majority_rules(wiring: Wiring, options: WiringOptions) -> dict[str, Rule]:
     if thresholds and not options.spins and all(0 < level < 1 for level in thresholds.values()):
         notify("a majority's threshold is a number of votes and no share, so here one is enough")
     tie = options.tie or "on"
-    # With spins, the sum of the signs times the states is that lead, and half of the votes are 0.
+    # The lead is the sum of the signs times the spins. So the default is a threshold of 0 on spins.
     sums = SumRules(tie, spins=options.spins or thresholds is None)
 
     rules: dict[str, Rule] = {}

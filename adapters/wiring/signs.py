@@ -26,9 +26,13 @@ _SIGN_HEADINGS = {"sign", "polarity"}
 # These may hold a sign, or else a mechanism such as "phosphorylation".
 _KIND_HEADINGS = {"type", "kind", "interaction", "effect", "relation", "regulation", "mode"}
 
-_POSITIVE = re.compile(r"\+|-+>|(?:activ|stimul|induc|promot|posit|excit|increas|up-?reg)[\w-]*")
+# One word, or as in SIGNOR "up-regulates activity". "Increases degradation" is no activation.
+_ENDING = r"[a-z]*(?:[-_ ](?:activity|expression|quantity|regulation|influence|interaction))?"
+_POSITIVE = re.compile(
+    rf"-+>|(?:activ(?!ity)|stimul|induc|promot(?!er)|positiv|excit|increas|up[-_]?reg){_ENDING}"
+)
 _NEGATIVE = re.compile(
-    r"[-−]|-+\||tee|(?:inhib|inactiv|deactiv|repress|suppress|negat|decreas|down-?reg)[\w-]*"
+    rf"-+\||tee|(?:inhib|inactiv|deactiv|repress|suppress|negat|decreas|down[-_]?reg){_ENDING}"
 )
 _WORDS = {
     **dict.fromkeys(("dual", "both"), Effect.EITHER),
@@ -36,8 +40,8 @@ _WORDS = {
     "directed": Effect.DIRECTED,
 }
 _SHORT_WORDS = {
-    **dict.fromkeys(("pos", "up", "act"), Effect.ACTIVATES),
-    **dict.fromkeys(("neg", "down", "inh"), Effect.INHIBITS),
+    **dict.fromkeys(("+", "pos", "up", "act"), Effect.ACTIVATES),
+    **dict.fromkeys(("-", "−", "neg", "down", "inh"), Effect.INHIBITS),
 }
 _CODES = {"1": Effect.ACTIVATES, "-1": Effect.INHIBITS, "0": Effect.EITHER}
 
@@ -55,8 +59,8 @@ def may_head_signs(heading: str) -> bool:
 def effect_of(value: object, is_coded: bool) -> Effect | None:
     """What a value says of its edge, or None.
 
-    A word is a sign wherever it stands. A number, or a short word such as "up", is one only if
-    `is_coded`. PyBoolNet gives a set of signs.
+    A word is a sign wherever it stands. A number, a bare + or -, or a short word such as "up" is
+    one only if `is_coded`. PyBoolNet gives a set of signs.
     """
     if isinstance(value, set | frozenset) and is_coded:
         return effect_of(next(iter(value)), is_coded) if len(value) == 1 else Effect.EITHER

@@ -57,6 +57,8 @@ def thresholds_of(wiring: Wiring, options: WiringOptions) -> dict[str, Weight] |
         if wiring.is_ordered:
             raise InputError(f"{listing(isolated)}: has a threshold, but is not in the matrix")
         notify(f"{listing(isolated)}: a threshold but no edge, so read as a node on its own")
+    if options.family and (idle := [node for node in levels if not wiring.inputs.get(node)]):
+        notify(f"{listing(idle, 5)}: keeps its value, having no inputs, so its threshold is unused")
     return levels
 
 
@@ -64,6 +66,8 @@ def _read(wiring: Wiring, given: Any) -> dict[str, Weight]:
     if isinstance(given, str | os.PathLike):
         return _from_text_or_file(wiring, given)
     if is_frame(given):
+        if given.empty:
+            raise InputError(f"{option('thresholds')} is an empty table")
         return _from_table(wiring, frame_lines(given))
     if is_series(given) and _only_numbers_its_rows(wiring, given):
         given = given.to_numpy()
@@ -97,20 +101,22 @@ def _in_order(wiring: Wiring, numbers: Sequence[Weight]) -> dict[str, Weight]:
         raise InputError(f"there are {len(numbers)} thresholds for {len(with_row)} nodes")
     if len(numbers) < len(nodes):
         nodes = with_row
-    if not wiring.is_matrix:
-        if all(node.isdecimal() for node in nodes) and nodes != sorted(nodes, key=int):
-            raise InputError(
-                f"the nodes come in the order {listing(nodes, 6)}, so the thresholds could be in "
-                "that order or in that of their numbers; give each with its node"
-            )
-        if not wiring.keys:  # A list of edges shows no order.
-            notify(f"the thresholds are read as those of {listing(nodes, 6)}, in that order")
+    are_numbered = all(node.isdecimal() for node in nodes)
+    if are_numbered and not wiring.is_matrix and nodes != sorted(nodes, key=int):
+        raise InputError(
+            f"the nodes come in the order {listing(nodes, 6)}, so the thresholds could be in that "
+            "order or in that of their numbers; give each with its node"
+        )
+    if not wiring.shows_order:
+        notify(f"the thresholds are read as those of {listing(nodes, 6)}, in that order")
     return dict(zip(nodes, numbers))
 
 
 def _from_text_or_file(wiring: Wiring, given: str | os.PathLike[str]) -> dict[str, Weight]:
     if isinstance(given, str):
         if NUMBER.fullmatch(given):
+            if "," in given and len(wiring.inputs) == 2:
+                notify(f"the threshold {given} is read as one decimal; for two, add a space")
             return {"*": as_weight(given.replace(",", "."), "the threshold")}
         cells = [cell.strip() for cell in given.split(",")]
         if all(map(NUMBER.fullmatch, cells)) and "\n" not in given:
@@ -141,5 +147,11 @@ def _from_table(wiring: Wiring, lines: list[Line]) -> dict[str, Weight]:
         if entry.name in levels:
             raise entry.error(f"{entry.name} has two thresholds")
         with entry.named_in_errors():
-            levels[entry.name] = as_weight(entry.value, f"the threshold of {entry.name}")
+            value = entry.value
+            is_written = isinstance(value, str) and NUMBER.fullmatch(value)
+            levels[entry.name] = (
+                written_number(value)
+                if is_written
+                else as_weight(value, f"the threshold of {entry.name}")
+            )
     return levels

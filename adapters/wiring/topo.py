@@ -13,11 +13,13 @@ from typing import Any
 from bnctrl_plugin.advice import option
 from bnctrl_plugin.errors import InputError, listing, notify
 from bnctrl_plugin.model.networks.network import Network
+from bnctrl_plugin.model.reading.given import is_frame
 from bnctrl_plugin.model.reading.numbers import NUMBER
 from bnctrl_plugin.model.reading.tables import Line, filled_lines
 
 from .edges import edges_under, header_and_rows, network_of_edges, top_of
 from .options import WiringOptions
+from .signs import may_head_signs
 
 _HEADER = ["source", "target", "type"]
 _SIGNS = {"1": "+", "2": "-", "-1": "-"}
@@ -56,14 +58,22 @@ class Topo:
             adopted.append(f"a tie keeps the value ({option('tie')} changes that)")
 
         header, rows = _header_and_rows(text)
-        columns = header.columns([("type", "sign", "interaction")])
-        if columns is None:
+        columns = [place for place, heading in enumerate(header.cells) if may_head_signs(heading)]
+        if not columns:
             raise InputError("expected the columns source, target and type", line=header.number)
         rows = [_with_sign(row, columns[0]) for row in rows]
-        network = network_of_edges(edges_under(header, rows), chosen, header_line=header.number)
+        network = network_of_edges(
+            edges_under(header, rows, chosen), chosen, header_line=header.number
+        )
         if adopted:
             notify(f"read as RACIPE's topology: the type 2 inhibits, {listing(adopted)}")
         return network
+
+    def from_object(self, source: Any, **options: Any) -> Network:
+        """A DataFrame with the same columns, as sRACIPE has."""
+        if not is_frame(source):
+            raise InputError("the format topo reads a file or a DataFrame")
+        return self.read(source.to_csv(index=False), **options)
 
 
 def _evenly_spaced(text: str) -> str:

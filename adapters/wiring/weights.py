@@ -15,7 +15,7 @@ def as_weight(value: Any, what: str) -> Weight:
     """One number, where True is 1. `what` names it in the error."""
     if type(value) is int or (type(value) is float and isfinite(value)):
         return value
-    if isinstance(value, bool) or getattr(value, "dtype", None) == "bool":
+    if isinstance(value, bool) or (getattr(value, "dtype", None) == "bool" and value.ndim == 0):
         return int(value)
     try:
         return exact(value)

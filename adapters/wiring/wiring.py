@@ -30,7 +30,10 @@ class Wiring:
     is_matrix
         Whether it came as a matrix, in which a node without inputs has a row of zeros.
     is_ordered
-        Whether the order of the nodes is fixed. Otherwise a table of thresholds orders them.
+        Whether the nodes keep their order, as those of an array must. Otherwise they take that of
+        a table of thresholds.
+    shows_order
+        Whether the source plainly has one order of its nodes, for a list of thresholds to follow.
     without_row
         The nodes that a matrix has only as sources.
     stated
@@ -42,6 +45,7 @@ class Wiring:
     keys: Mapping[str, Hashable] = field(default_factory=dict)
     is_matrix: bool = False
     is_ordered: bool = False
+    shows_order: bool = False
     without_row: Collection[str] = ()
     stated: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 

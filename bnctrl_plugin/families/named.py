@@ -14,7 +14,7 @@ from ..model.rules.rule import Rule
 
 
 class NamedFamily:
-    """Makes rules of one family. Raises InputError if it is unknown, or lacks a given parameter.
+    """Makes rules of one family. Raises InputError for an unknown family or parameter.
 
     Attributes
     ----------

@@ -82,9 +82,10 @@ def spread(plan: Plan, wishes: Wishes) -> Picture:
     width, height = figure.get_size_inches() * figure.room[2:]
     drawing = _drawing(plan, species, side=min(width / columns, height / rows))
     panels = figure.subplots(rows, columns, squeeze=False).ravel()
+    top = 1.07 if drawing.are_names_inside else 1.16
     for axes in panels:
         axes.set_axis_off()
-        axes.set(xticks=[], yticks=[], xlim=(-0.07, 1.07), ylim=(-0.07, 1.07), aspect="equal")
+        axes.set(xticks=[], yticks=[], xlim=(-0.07, 1.07), ylim=(-0.07, top), aspect="equal")
     for axes, time in zip(panels, moments):
         # A species with levels is on from level 1 up.
         state = plan.states[time]

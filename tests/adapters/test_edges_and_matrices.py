@@ -84,6 +84,35 @@ def graph(*edges, kind=nx.DiGraph):
         (FILES / "toggle.topo", {}, TOGGLE, "2 inhibits, the states are -1 and +1"),
         (FILES / "toggle_bare.topo", {"tie": "keep"}, TOGGLE, "2 inhibits"),
         ((FILES / "toggle.topo").read_text(), {}, TOGGLE, "the types are RACIPE's"),
+        (pd.read_csv(FILES / "toggle.topo", sep=" "), {"format": "topo"}, TOGGLE, "2 inhibits"),
+        ("gene1 gene2\ngene2 gene1\n", MAJORITY, {"gene1": "gene2", "gene2": "gene1"}, ""),
+        ("from,to,note\na,b,-\nb,c,-\n", MAJORITY, CHAIN, "the - under 'note' is not read as"),
+        ("from,to,sign\na,b,1\nb,c,0\n", {"family": "xor"}, CHAIN, ""),
+        ("from,to,sign\na,b,1\nb,c,2.0\n", {"tie": "keep", "spins": True}, CHAIN, "sign has 2.0"),
+        ("from,to\n2,3.0\n3,2.0\n", MAJORITY, {"2": "3", "3": "2"}, ""),
+        (pd.DataFrame({"from": [2, 3], "to": [3.0, 2.0]}), MAJORITY, {"2": "3", "3": "2"}, ""),
+        (
+            pd.DataFrame({"from": ["a", "b"], "to": ["b", "c"]}).set_index(["from", "to"]),
+            MAJORITY,
+            CHAIN,
+            "",
+        ),
+        ("0,1\n1,2\n", MAJORITY, {"1": "0", "2": "1", "0": "0"}, "if 0, 1 is a header"),
+        ("(0, 1) b {}\n", MAJORITY, {"b": bnctrl.Xor(["(0, 1)"])}, ""),
+        (",IL.2,X7\nIL-2,0,1\n7,1,0\n", BY_TARGET, {"IL-2": "7", "7": "IL-2"}, ""),
+        ("to/from a b\na 1\nb 1 0\n", BY_TARGET, {"a": "a", "b": "a"}, "line 2: too few cells"),
+        (
+            "to/from,a,b\nb,1,0\na,1,0\n",
+            {"thresholds": [0.5, 2]},
+            {"a": "a", "b": 0},
+            "of a, b, in",
+        ),
+        (
+            pd.DataFrame({"a": np.float32([0.1, 0]), "b": [0, 1.0]}, ["a", "b"]),
+            {"thresholds": 0.1, "tie": "off"},
+            {"a": 0, "b": "b"},
+            "",
+        ),
         (FILES / "toggle.topo", MAJORITY, TOGGLE, "2 inhibits"),
         (FILES / "type_column.csv", {"thresholds": -0.5}, TOGGLE, ""),
         ("left right -\nright left inhibits\n", {"spins": True}, TOGGLE, ""),
@@ -179,6 +208,12 @@ def test_the_right_network(source, options, rules, notice):
         ("0,NA,1,0\n2,0,1,0\n1,1,0,5\n0,0,1,0\n", BY_TARGET, "line 1, cell 2: expected a number"),
         ("0,1,1\n2,0,1\n", BY_TARGET, "must be square, but this one has 2 rows of 3"),
         ("target\tp\tq\np\t#DIV/0!\t1\nq\t0\t1\n", BY_TARGET, "not '#DIV/0!'"),
+        ("from,to,effect\na,b,activity_decrease\nb,a,inhibits\n", MAJORITY, "line 2: .*no sign"),
+        ("source,target\n1,2\n2,3\n", BY_TARGET, "does not take `rows`"),
+        (pd.crosstab(["a", "b"], ["b", "a"], margins=True), BY_TARGET, "All has the sums"),
+        (pd.DataFrame([[1]], ["a"], ["a"]).rename_axis(columns="target"), BY_TARGET, "are sources"),
+        (np.eye(2), {"names": {0: "p", 1: "q"}}, "is a list"),
+        (np.eye(2), {"spins": "false"}, "True or False"),
         (np.ones((2, 3)), BY_TARGET, "must be square"),
         ([[0, 1], [1]], BY_TARGET, "the same length"),
         (np.array([[0, np.nan], [1, 0]]), BY_TARGET, "between 0 and 1 is nan"),
@@ -246,6 +281,23 @@ def test_a_square_of_nine_numbers_could_be_either():
     assert as_edges.rules["1"].inputs == ("0",)
     as_matrix, heard = load_with_notices(path, **BY_TARGET)
     assert (as_matrix.rules["1"].inputs, heard) == (("0", "2"), "")
+
+
+def test_a_matrix_that_numpy_saved_keeps_its_ties(tmp_path):
+    weights = np.array([[0, 0.1, 0.2], [1, 0, 0], [1, 0, 0]])
+    np.savetxt(tmp_path / "weights.txt", weights)
+    np.savetxt(tmp_path / "thresholds.txt", [0.3] * 3)
+    options = {"rows": "targets", "tie": "off"}
+    saved = bnctrl.load(tmp_path / "weights.txt", thresholds=tmp_path / "thresholds.txt", **options)
+    assert saved == bnctrl.load(weights, thresholds=0.3, **options)
+    assert saved.rules["0"].evaluate({"1": 1, "2": 1}) == 0
+
+
+def test_an_edge_that_is_taken_from_a_graph_with_rules_is_named():
+    with_rules = bnctrl.convert(bnctrl.load(nx.cycle_graph(4), **MAJORITY), "networkx")
+    assert not load_with_notices(with_rules)[1]
+    with_rules.remove_edge(0, 1)
+    assert "lacks the edges 0 to 1" in load_with_notices(with_rules)[1]
 
 
 def test_the_papers_own_matrices():

@@ -15,6 +15,9 @@ NUMBER = re.compile(r"[-+−]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+|/\d+)?"
 # One sign before three digits, as in 1,200 or 1.200, may mark either decimals or thousands.
 _MAYBE_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}([.,])\d{3}")
 
+# numpy's `savetxt` writes the float 0.1 as 1.000000000000000056e-01.
+_SAVED_BY_NUMPY = re.compile(r"-?\d\.\d{18}e[-+]\d\d")
+
 # How many attractors are listed unless the user says.
 DEFAULT_LIMIT = 50
 
@@ -46,6 +49,8 @@ def written_number(text: str, has_decimal_commas: Callable[[], bool] = lambda: F
 
     1,200 always has two. So has 1.200, if `has_decimal_commas` says that others in its table do.
     """
+    if _SAVED_BY_NUMPY.fullmatch(text):
+        return exact(float(text))
     if grouped := _MAYBE_THOUSANDS.fullmatch(text):
         if grouped[1] == ",":
             raise InputError(f"the comma in {text} could mark decimals or thousands; use a point")
