@@ -14,6 +14,7 @@ from bnctrl_plugin.model.reading.tables import MOST_TITLE_LINES
 
 from ..accounting.free_names import skip_title
 from .bnet_lines import is_like_a_rule, is_rule
+from .next_values import FUNCTION_NAME
 from .parser import NAME
 
 _USUAL_HEADER = re.compile(
@@ -55,7 +56,8 @@ def _header_position(lines: NumberedLines) -> int | None:
     for position, (number, line) in enumerate(top[: len(lines) - 1]):
         cells = _TWO_CELLS.fullmatch(line[:200])
         if cells:
-            if _is_used_again(cells[1], cells[2], lines[position + 1 :]):
+            is_function = FUNCTION_NAME.fullmatch(cells[1])  # As in f1 = x2.
+            if is_function or _is_used_again(cells[1], cells[2], lines[position + 1 :]):
                 return None
             if _are_headings(number, cells[1], cells[2]):
                 return position

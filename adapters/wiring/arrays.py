@@ -1,25 +1,22 @@
-"""Matrices from numpy, scipy and pandas, and a DataFrame of edges.
+"""Matrices from numpy and scipy, or as nested lists.
 
-scipy and pandas are optional, so their objects are known by their methods. A sparse matrix is never
-made dense. Without names, the nodes are numbered from 0, as networkx numbers them.
+scipy is optional, so a sparse matrix is known by its methods. It is never made dense. Without
+names, the nodes are numbered from 0, as networkx numbers them.
 """
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
-from itertools import chain, islice
+from itertools import islice
 from typing import Any
 
 from bnctrl_plugin.advice import option
 from bnctrl_plugin.errors import InputError
 from bnctrl_plugin.model.networks.network import Network
-from bnctrl_plugin.model.reading.given import as_plain_list, is_frame
-from bnctrl_plugin.model.reading.tables import Line
+from bnctrl_plugin.model.reading.given import as_plain_list
 
-from .edges import END_HEADINGS, edges_under, network_of_edges
-from .matrix import Matrix, network_of_matrix, role_of_rows
+from .matrix import Matrix, network_of_matrix
 from .matrix_export import ThresholdMatrix, matrix_of
-from .options import WiringOptions
 from .weights import as_weight, weights_in
 from .wiring import Inputs, names_of
 
@@ -39,7 +36,7 @@ class Arrays:
             options = {"rows": "targets", "thresholds": source.thresholds} | options
             source = source.weights
         if not _is_sparse(source):
-            source = _as_array(source)
+            source = as_array(source)
         if len(source.shape) != 2 or source.shape[0] != source.shape[1]:
             raise InputError(
                 f"a matrix must be square, but this one has the shape {source.shape}. To name its "
@@ -56,27 +53,11 @@ class Arrays:
             options["rows"] = "targets"
         nodes = list(keys)
         return network_of_matrix(
-            Matrix(_entries(source, nodes, nodes), nodes, keys=keys), **options
+            Matrix(entries_of(source, nodes, nodes), nodes, keys=keys), **options
         )
 
     def to_object(self, network: Network) -> Any:
         return matrix_of(network)
-
-
-class Frames:
-    """A DataFrame: a matrix with the nodes as its labels, or the columns source and target."""
-
-    def accepts(self, source: object) -> bool:
-        return is_frame(source)
-
-    def from_object(self, source: Any, **options: Any) -> Network:
-        if Line(0, list(map(str, source.index.names))).columns(END_HEADINGS):
-            source = source.reset_index()
-        header = Line(0, [str(label) for label in source.columns])
-        ends = header.columns(END_HEADINGS)
-        if ends is not None and set(source.index) != set(source.columns):
-            return _network_of_edge_frame(source, header, ends, WiringOptions(**options))
-        return network_of_matrix(_matrix_of_frame(source), **options)
 
 
 def _is_array(source: object) -> bool:
@@ -89,7 +70,7 @@ def _is_sparse(source: object) -> bool:
     return hasattr(source, "tocsr") and hasattr(source, "nnz")
 
 
-def _as_array(source: Any) -> Any:
+def as_array(source: Any) -> Any:
     """The numbers of a list stay Python's, so that fractions and long integers stay exact."""
     import numpy as np
 
@@ -111,7 +92,7 @@ def _as_array(source: Any) -> Any:
     return np.array(rows, dtype=object)
 
 
-def _entries(matrix: Any, rows: Sequence[str], columns: Sequence[str]) -> Inputs:
+def entries_of(matrix: Any, rows: Sequence[str], columns: Sequence[str]) -> Inputs:
     """The entries that are not 0. Of a sparse matrix, no other is looked at."""
     import numpy as np
 
@@ -138,76 +119,3 @@ def _entries(matrix: Any, rows: Sequence[str], columns: Sequence[str]) -> Inputs
     sources = np.array(columns, dtype=object)[places].tolist()
     entries = zip(sources, weights_in(values, "weights"))
     return {row: dict(islice(entries, count)) for row, count in zip(rows, counts.tolist())}
-
-
-def _matrix_of_frame(frame: Any) -> Matrix:
-    frame = _with_labelled_rows(frame)
-    rows = names_of(frame.index.tolist())
-    columns = names_of(frame.columns.tolist())
-    is_sparse = frame.size and hasattr(frame, "sparse")
-    if is_sparse and all(dtype.fill_value == 0 for dtype in frame.dtypes):
-        weights = frame.sparse.to_coo()
-    elif frame.dtypes.nunique() > 1:  # In one type, a float32 would gain digits.
-        weights = _as_array([weights_in(own.to_numpy(), "weights") for _, own in frame.items()]).T
-    else:
-        weights = frame.to_numpy()
-    entries = _entries(weights, list(rows), list(columns))
-    return Matrix(entries, list(columns), _corner_of(frame), keys=columns | rows)
-
-
-def _with_labelled_rows(frame: Any) -> Any:
-    """The matrix with its nodes as its index, where pandas has only numbered the rows."""
-    if frame.columns.nlevels == 2 and len(frame.columns.levels[0]) == 1:
-        frame = frame.droplevel(0, axis=1)  # A pivot table puts the name of its values on top.
-    numbers = list(range(len(frame)))
-    if list(frame.index) != numbers or set(map(str, frame.columns)) == set(map(str, numbers)):
-        return frame
-    if frame.size and frame.iloc[:, 0].map(type).eq(str).all():
-        return frame.set_index(frame.columns[0])  # It was read without `index_col`.
-    if list(map(str, frame.columns[1:])) == list(map(str, frame.iloc[:, 0] if frame.size else [])):
-        return frame.set_index(frame.columns[0])  # The same, with numbered nodes.
-    if frame.shape[1] == len(frame) and all(isinstance(label, str) for label in frame.columns):
-        return frame.set_axis(frame.columns)
-    raise InputError(
-        "expected a matrix with the nodes as its index. If this lists edges, call its columns "
-        "source and target"
-    )
-
-
-def _corner_of(frame: Any) -> str:
-    """What the names of the two axes say, as the corner of a file would."""
-    of_rows, of_columns = (role_of_rows(str(axis.name)) for axis in frame.axes)
-    if of_columns is None:
-        return str(frame.index.name or "")
-    if of_rows == of_columns:
-        raise InputError(f"both the rows and the columns are labelled as {of_rows}")
-    return "source/target" if of_columns == "targets" else "target/source"
-
-
-def _network_of_edge_frame(
-    frame: Any, header: Line, ends: Sequence[int], options: WiringOptions
-) -> Network:
-    """Its cells are read as those of a file are, and its ends also stay the keys of their nodes."""
-    columns = [frame.iloc[:, place] for place in range(frame.shape[1])]
-    # 1 and 1.0 are one key. A column has floats once it has had an empty cell.
-    given = chain.from_iterable(columns[end].dropna().tolist() for end in ends)
-    whole = (int(key) if isinstance(key, float) and key.is_integer() else key for key in given)
-    keys = names_of(dict.fromkeys(whole))
-    names = {key: name for name, key in keys.items()}
-
-    texts = []
-    for place, column in enumerate(columns):
-        cells = column.tolist() if place in ends else column.to_numpy()
-        spell = names.__getitem__ if place in ends else _text
-        texts.append(
-            ["" if is_missing else spell(cell) for cell, is_missing in zip(cells, column.isna())]
-        )
-    rows = [Line(0, list(row)) for row in zip(*texts)]
-    return network_of_edges(edges_under(header, rows, options), options, keys)
-
-
-def _text(cell: object) -> str:
-    """PyBoolNet gives an edge a set of signs, which is 0 if it has both."""
-    if isinstance(cell, set | frozenset) and cell <= {1, -1}:
-        return str(sum(cell))
-    return str(cell)

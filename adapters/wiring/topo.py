@@ -17,7 +17,8 @@ from bnctrl_plugin.model.reading.given import is_frame
 from bnctrl_plugin.model.reading.numbers import NUMBER
 from bnctrl_plugin.model.reading.tables import Line, filled_lines
 
-from .edges import edges_under, header_and_rows, network_of_edges, top_of
+from .edge_columns import edges_under, network_of_edges
+from .edges import header_and_rows, top_of
 from .options import WiringOptions
 from .signs import may_head_signs
 

@@ -47,6 +47,7 @@ _destination = options.together(
 @option("--seed", type=int, help="For random and search-xor.")
 @option("--tries", type=int, help="For search-xor: how many networks to try. By default, 1000.")
 @option("--time-limit", type=float, metavar="SECONDS", help="For search-xor: when to give up.")
+@option("--memory-limit", type=float, metavar="GB", help="For search-xor: likewise.")
 @options.together(_destination, options.as_json)
 def make(out: Output, kind: str, k_in: bool, output: str, to: str | None, **settings: Any) -> None:
     """Write one of the paper's networks, and print its control set.

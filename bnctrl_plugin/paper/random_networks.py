@@ -44,7 +44,8 @@ def search_one_node_xor(
     seed: int = 0,
     tries: int = 1000,
     *,
-    time_limit: float | None = None,
+    time_limit: float = inf,
+    memory_limit: float = inf,
     progress: bool = False,
 ) -> Construction:
     """The paper's open question: a k-k XOR network with one control node, by random search.
@@ -61,6 +62,8 @@ def search_one_node_xor(
         How many random networks to try.
     time_limit
         Seconds of wall-clock time. By default only `tries` ends the search.
+    memory_limit
+        Gigabytes for the worker process.
     progress
         Show progress on standard error.
 
@@ -84,7 +87,7 @@ def search_one_node_xor(
     from tqdm import tqdm
 
     require(n > k >= 2, "the open question", "n > k >= 2")
-    limits = Limits(inf if time_limit is None else time_limit, gigabytes=inf)
+    limits = Limits(time_limit, memory_limit)
     failed = 0
     with tqdm(total=tries, unit="network", leave=False, disable=not progress) as bar:
 

@@ -246,6 +246,10 @@ def test_a_majority_takes_the_tie_rule(options):
     assert len(bnctrl.select(ring, family="majority", **options).nodes) == 4
 
 
+def test_a_verb_reads_a_graph_whatever_its_method():
+    assert bnctrl.select(nx.cycle_graph(6), family="majority", method="exact").cost == 4
+
+
 def test_the_signed_graphs_of_pyboolnet_and_minibn():
     minibn = pytest.importorskip("colomoto.minibn")
     interaction_graphs = pytest.importorskip("pyboolnet.interaction_graphs")

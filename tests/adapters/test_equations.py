@@ -74,7 +74,8 @@ def test_what_has_two_readings_is_refused(source, options, message):
 
 
 def test_one_node_controls_the_linear_system():
-    network, _ = load_with_notices(FILES / "linear.txt")
+    network, heard = load_with_notices(FILES / "linear.txt")
+    assert "header" not in heard
     assert (len(bnctrl.select(network).nodes), len(network)) == (1, 3)
 
 

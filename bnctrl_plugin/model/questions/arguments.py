@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import wraps
 from typing import Any, TypeVar, cast
 
+from ... import registry
 from ...errors import AboutEncoding
 from ..networks.formats import READER_OPTIONS, load, taken_for_reading
 from ..networks.network import note_encoding
@@ -31,6 +32,16 @@ def readable(options: Mapping[str, Any]) -> dict[str, Any]:
     for name in found.keys() & _NAMES:
         found[name] = as_names(found[name])
     return found
+
+
+def _is_a_plugin(method: str) -> bool:
+    """Whether a selector or a synthesizer of this name comes from outside the package."""
+    name = str(method).replace("-", "_")
+    return method != "auto" and any(
+        not registry.is_built_in(registry.get(group, own))
+        for group in ("selectors", "synthesizers")
+        for own in {method, name}.intersection(registry.names(group))
+    )
 
 
 def as_verb(verb: Function) -> Function:
@@ -57,7 +68,7 @@ def as_verb(verb: Function) -> Function:
         options = readable(options)
         net = options.get("net")
         # The method of a plugin may have an option of its own under such a name.
-        is_for_a_method = options.get("method", "auto") != "auto" and "options" in parameters
+        is_for_a_method = "options" in parameters and _is_a_plugin(options.get("method", "auto"))
         if only_for_reading & options.keys() and not is_for_a_method:
             options["net"] = load(net, **taken_for_reading(options))
         elif isinstance(net, str | os.PathLike) and net == "-":
