@@ -19,6 +19,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from math import gcd, lcm
 
 from bnctrl_plugin.advice import option
@@ -87,13 +88,13 @@ class SumRules:
                 f"on what it then does: give a tie rule with {option('tie')}: keep, on or off"
             )
         if self._tie == "off":
-            return (tuple(map(Fraction, whole)), Fraction(bound + 1))
+            return (_fractions(whole, 1), Fraction(bound + 1))
         doubled = [2 * weight for weight in whole]
         if own_place < 0:
             doubled.append(1)
         else:
             doubled[own_place] += 1
-        return (tuple(map(Fraction, doubled)), Fraction(2 * bound + 1))
+        return (_fractions(doubled, 1), Fraction(2 * bound + 1))
 
 
 def check_tie(tie: str | None) -> None:
@@ -109,13 +110,24 @@ def may_tie(weights: Sequence[Weight], threshold: Weight) -> bool:
 
 def _whole_numbers(numbers: Sequence[Weight]) -> tuple[list[int], int]:
     """The numbers times their least common denominator, and that."""
+    whole = [number for number in numbers if type(number) is int]
+    if len(whole) == len(numbers):
+        return whole, 1
     ratios = [exact_ratio(number) for number in numbers]
     scale = lcm(*[denominator for _, denominator in ratios])
     return [numerator * (scale // denominator) for numerator, denominator in ratios], scale
 
 
 def _fractions(numerators: Sequence[int], denominator: int) -> tuple[Fraction, ...]:
+    if denominator == 1:
+        return tuple(map(_whole_fraction, numerators))
     return tuple([Fraction(numerator, denominator) for numerator in numerators])
+
+
+@lru_cache(maxsize=1024)
+def _whole_fraction(number: int) -> Fraction:
+    """Fractions are slow to make, and most networks have few different weights."""
+    return Fraction(number)
 
 
 def _may_add_up_to(weights: Sequence[int], goal: int, most_sums: int) -> bool:

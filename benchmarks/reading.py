@@ -28,7 +28,7 @@ _MATRICES = {
     "XOR rules": {"family": "xor"},
     "majority rules": {"family": "majority"},
     "whole weights": {"tie": "keep"},
-    "weights of 17 digits": {"thresholds": 0.1},
+    "weights of 17 digits": {"thresholds": 0.1, "tie": "on"},
 }
 
 
@@ -49,35 +49,44 @@ def reading(results: Path) -> Iterator[Row]:
 
 
 def matrices() -> Iterator[Row]:
-    """Each node has three inputs. A time is the best of five, as short ones vary widely."""
+    """Beside BNET, and beside a tenth of the edges: on a tenth of the nodes, and on all of them."""
     growths = []
-    for kind, options in _MATRICES.items():
-        costs = []
-        for size in (_MATRIX_NODES // 10, _MATRIX_NODES):
-            names = [f"x{node}" for node in range(size)]
-            load = partial(bnctrl.load, _sparse(kind, size), rows="targets", names=names, **options)
-            seconds = _best_time(load)
-            tracemalloc.start()
-            load()
-            costs.append(Cost(seconds, tracemalloc.get_traced_memory()[1] / 1e6))
-            tracemalloc.stop()
-        text = bnctrl.convert(load(), "bnet")
+    for kind in _MATRICES:
+        load = _matrix_loader(kind, _MATRIX_NODES, inputs=3)
+        cost = _cost(load)
+        as_bnet = partial(bnctrl.load, bnctrl.convert(load(), "bnet"))
         work = f"Load a sparse matrix of {_MATRIX_NODES:,} nodes with {kind}"
-        yield Race(work, seconds, "the same as BNET", _best_time(partial(bnctrl.load, text)))
-        growths.append(Growth(work, costs[1], costs[0]))
+        yield Race(work, cost.seconds, "the same as BNET", _best_time(as_bnet))
+
+        tenth = _cost(_matrix_loader(kind, _MATRIX_NODES // 10, inputs=3))
+        denser = _cost(_matrix_loader(kind, _MATRIX_NODES // 10, inputs=30))
+        growths.append(Growth(work, cost, tenth))
+        growths.append(Growth("... with as many edges on a tenth of the nodes", denser, tenth))
     yield from growths
 
 
-def _sparse(kind: str, size: int) -> scipy.sparse.csr_array:
+def _matrix_loader(kind: str, size: int, inputs: int) -> Callable[[], bnctrl.Network]:
     rng = np.random.default_rng(0)
-    sources = (
-        rng.integers(size, size=(size, 1)) + rng.integers(1, size // 4, (size, 3)).cumsum(1)
-    ) % size
+    # Steps that add up to less than a full turn give each node distinct inputs.
+    steps = rng.integers(1, size // (inputs + 1), (size, inputs))
+    sources = (rng.integers(size, size=(size, 1)) + steps.cumsum(axis=1)) % size
     weights = {
-        "whole weights": rng.choice([-5, -4, -3, -2, -1, 1, 2, 3, 4, 5], 3 * size),
-        "weights of 17 digits": rng.normal(size=3 * size),
-    }.get(kind, np.ones(3 * size))
-    return scipy.sparse.csr_array((weights, sources.ravel(), 3 * np.arange(size + 1)), (size, size))
+        "whole weights": rng.choice([-5, -4, -3, -2, -1, 1, 2, 3, 4, 5], sources.size),
+        "weights of 17 digits": rng.normal(size=sources.size),
+    }.get(kind, np.ones(sources.size))
+    rows = inputs * np.arange(size + 1)
+    matrix = scipy.sparse.csr_array((weights, sources.ravel(), rows), (size, size))
+    names = [f"x{node}" for node in range(size)]  # BNET cannot have numbers for names.
+    return partial(bnctrl.load, matrix, rows="targets", names=names, **_MATRICES[kind])
+
+
+def _cost(work: Callable[[], object]) -> Cost:
+    seconds = _best_time(work)
+    tracemalloc.start()
+    work()
+    _, peak_bytes = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return Cost(seconds, peak_bytes / 1e6)
 
 
 def _best_time(work: Callable[[], object]) -> float:
