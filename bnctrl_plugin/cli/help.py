@@ -9,6 +9,7 @@ import click
 
 # An option stands under the heading that has its flag. Any other is part of the question.
 _QUESTION = "The question"
+_READING = "Reading the model's file"
 _FLAGS_BY_HEADING = {
     "The cell and its rules": "--mutant --inputs --stated-inputs --unknown --encoding",
     "What may be chosen": (
@@ -22,7 +23,7 @@ _FLAGS_BY_HEADING = {
     "Output": (
         "--output --json --csv --report --plot --plot-bounds --plot-size --plot-dpi --plot-nodes"
     ),
-    "Reading the model's file": "--format --cfg --thresholds --tie --rows",
+    _READING: "--format --cfg --family --thresholds --tie --spins --undirected --rows",
     "Help": "--help",
 }
 _HEADING_OF = {
@@ -36,11 +37,15 @@ class Command(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         rows: dict[str, list[tuple[str, str]]] = {_QUESTION: []}
         rows |= {heading: [] for heading in _FLAGS_BY_HEADING}
+        reads_a_model = any(parameter.name == "format" for parameter in self.params)
         for parameter in self.get_params(ctx):
             record = parameter.get_help_record(ctx)
             if isinstance(parameter, click.Option) and record:
                 longest_flag = max(parameter.opts, key=len)
-                rows[_HEADING_OF.get(longest_flag, _QUESTION)].append(record)
+                heading = _HEADING_OF.get(longest_flag, _QUESTION)
+                if heading == _READING and not reads_a_model:  # `make` has a family of its own.
+                    heading = _QUESTION
+                rows[heading].append(record)
         for heading, records in rows.items():
             if records:
                 with formatter.section(heading):

@@ -1,6 +1,8 @@
 """Edges give the same network in every form, and it does what a plain matrix product does."""
 
 import random
+import subprocess
+import sys
 from fractions import Fraction
 from itertools import product
 
@@ -182,6 +184,17 @@ def test_a_tie_rule_is_asked_for_exactly_if_a_sum_can_tie(largest):
             outcomes.append(True)
         assert outcomes[-1] == (threshold in sums), seed
     assert 10 < sum(outcomes) < len(outcomes) - 10
+
+
+def test_arrays_and_graphs_need_neither_scipy_nor_pandas():
+    script = """
+import sys
+sys.modules.update(scipy=None, pandas=None)
+import networkx, bnctrl_plugin as bnctrl
+ring = bnctrl.load(networkx.cycle_graph(3), family="xor")
+print(bnctrl.load(bnctrl.convert(ring, "numpy"), family="xor") == ring)
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "True"
 
 
 def test_a_sparse_matrix_is_neither_made_dense_nor_changed():

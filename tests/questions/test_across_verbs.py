@@ -335,6 +335,7 @@ def test_a_verb_takes_what_its_command_takes(verb):
     about_output = {"as_json", "csv", "report", "output", "list_all", "model"}
     flags = {each.name for each in commands.bnctrl.commands[verb].params} - about_output
     for_load = {"format", "thresholds", "tie", "rows", "cfg", "stated_inputs"}
+    for_load |= {"family", "spins", "undirected"}
     others = flags - inspect.signature(function).parameters.keys() - for_load - {"groups"}
     assert all(name.startswith("plot") for name in others)
 

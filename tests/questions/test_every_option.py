@@ -29,7 +29,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::bnctrl_plugin.Notice")
 
 # The options that cannot change what is true, each kind with its reason.
 WITHOUT_BEARING = {
-    *("net", "model", "format", "thresholds", "tie", "rows", "cfg"),  # They say what the model is.
+    *("net", "model", "format", "cfg"),  # They say what the model is.
+    *("family", "thresholds", "tie", "spins", "undirected", "rows"),  # So do these, of its edges.
     *("time_limit", "memory_limit", "progress", "on_found"),  # They say how long to look.
     *(x.name for x in fields(Output)),  # They say where a result goes.
     "output",
