@@ -61,6 +61,7 @@ class Arrays:
 
 
 def _is_array(source: object) -> bool:
+    """Every load of an object asks this, so numpy is not imported to find out."""
     return any(
         kind.__module__ == "numpy" and kind.__name__ == "ndarray" for kind in type(source).__mro__
     )

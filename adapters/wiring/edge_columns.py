@@ -10,7 +10,7 @@ from itertools import chain
 from bnctrl_plugin.advice import option
 from bnctrl_plugin.errors import InputError, listing, notify
 from bnctrl_plugin.model.networks.network import Network
-from bnctrl_plugin.model.reading.numbers import NUMBER
+from bnctrl_plugin.model.reading.numbers import NUMBER, int_if_whole
 from bnctrl_plugin.model.reading.tables import Line
 
 from ..accounting.free_names import account_for, decisive_part_error, other_columns
@@ -64,10 +64,9 @@ def edges_under(header: Line, rows: Sequence[Line], options: WiringOptions) -> E
             raise decisive_part_error("column", heading, header.number)
         taken.add(heading.lower())
         if place != weight_place:
-            heading = (
-                "sign" if heading.lower() in WEIGHT_HEADINGS else heading
-            )  # It has only signs.
-            others[heading] = [row.cell(place) or None for row in rows]
+            # A column is passed over as the weights only if all its cells are signs.
+            read_as = "sign" if heading.lower() in WEIGHT_HEADINGS else heading
+            others[read_as] = [row.cell(place) or None for row in rows]
     pairs = [(row.cells[ends[0]], row.cells[ends[1]]) for row in rows]
     return EdgeTable(
         _with_numbers_merged(pairs),
@@ -115,6 +114,5 @@ def _numbers(rows: Sequence[Line], place: int) -> list[Weight | None]:
     known: dict[str, Weight | None] = {"": None}
     for row in rows:
         if row.cell(place) not in known:
-            number = row.value(place)
-            known[row.cell(place)] = int(number) if number.denominator == 1 else number
+            known[row.cell(place)] = int_if_whole(row.value(place))
     return [known[row.cell(place)] for row in rows]

@@ -18,14 +18,19 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from itertools import islice
 from typing import Any
 
 from bnctrl_plugin.advice import option
 from bnctrl_plugin.errors import InputError, notify
 from bnctrl_plugin.model.networks.network import Network
 from bnctrl_plugin.model.reading.numbers import NUMBER
-from bnctrl_plugin.model.reading.tables import MOST_TITLE_LINES, Line, filled_lines, read_table
+from bnctrl_plugin.model.reading.tables import (
+    MOST_TITLE_LINES,
+    Line,
+    filled_lines,
+    first_lines,
+    read_table,
+)
 
 from ..accounting.free_names import skip_title
 from .edge_columns import END_HEADINGS, WEIGHT_HEADINGS, edges_under, network_of_edges
@@ -96,11 +101,8 @@ class EdgeList:
 
 
 def top_of(text: str) -> list[Line]:
-    """Enough lines to find a header. There are none if the text cannot be split."""
-    try:
-        return list(islice(read_table(text), MOST_TITLE_LINES + 1))
-    except InputError:
-        return []
+    """The lines in which a header may stand."""
+    return first_lines(text, MOST_TITLE_LINES + 1)
 
 
 def header_and_rows(text: str, third_heading: str = "weight") -> tuple[Line, list[Line]]:

@@ -33,12 +33,12 @@ class Graphs:
         keys = names_of(source)
         names = {key: name for name, key in keys.items()}
         if _node_values(source, names, "rule") and "family" not in options:
-            network = _of_rules(source, names, options)
+            network = changed(_of_rules(source, names, options), node_keys=keys)
         else:
-            network = _of_edges(source, names, options)
+            network = _of_edges(source, keys, names, options)
         labels = {name: str(label) for name, label in _node_values(source, names, "label").items()}
         values = _node_values(source, names, "input_value")
-        return changed(network, labels=labels, input_values=values, node_keys=keys)
+        return changed(network, labels=labels, input_values=values) if labels or values else network
 
     def to_object(self, network: Network) -> Any:
         """A DiGraph of the essential influences, whose `sign` is 1, -1, or 0 for both."""
@@ -64,7 +64,9 @@ def _node_values(graph: Any, names: Mapping[Hashable, str], attribute: str) -> d
     return {names[key]: own[attribute] for key, own in graph.nodes(data=True) if attribute in own}
 
 
-def _of_edges(graph: Any, names: Mapping[Hashable, str], given: dict[str, Any]) -> Network:
+def _of_edges(
+    graph: Any, keys: Mapping[str, Hashable], names: Mapping[Hashable, str], given: dict[str, Any]
+) -> Network:
     if not graph.is_directed():
         if not given.get("undirected", True):
             raise InputError(f"the graph is undirected, so {option('undirected')} cannot be False")
@@ -91,7 +93,6 @@ def _of_edges(graph: Any, names: Mapping[Hashable, str], given: dict[str, Any]) 
     account_for_attributes(graph, [*used, "rule"], unused, used_of_graph)
 
     stated = {key: _node_values(graph, names, key) for key in used if key in attributes}
-    keys = {name: key for key, name in names.items()}
     return network_of(replace(wiring, keys=keys, shows_order=True, stated=stated), options)
 
 

@@ -122,16 +122,17 @@ def _refuse_totals(matrix: Matrix) -> None:
     """A pivot table may end in the sums of its rows and columns, which are no node."""
     last_row = next(reversed(matrix.entries), "")
     last_column = matrix.columns[-1] if matrix.columns else ""
-    if _TOTAL.fullmatch(last_column) and _has_sums(matrix.entries, last_column):
+    if _TOTAL.fullmatch(last_column) and _is_total(matrix.entries, last_column):
         raise InputError(f"the column {last_column} has the sums of the others; remove it")
-    if _TOTAL.fullmatch(last_row) and _has_sums(
+    if _TOTAL.fullmatch(last_row) and _is_total(
         transposed(matrix.entries, matrix.columns), last_row
     ):
         raise InputError(f"the row {last_row} has the sums of the others; remove it")
 
 
-def _has_sums(rows: Inputs, column: str) -> bool:
-    """Whether this column is half of each row's total. Its writer has rounded the sums."""
+def _is_total(rows: Inputs, column: str) -> bool:
+    """Whether in each row this column is the sum of the others, as far as rounding allows."""
+    # The sum of a whole row then has that of the others twice.
     return all(
         isclose(2 * row.get(column, 0), sum(row.values()), abs_tol=1e-9) for row in rows.values()
     )

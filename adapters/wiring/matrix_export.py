@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
 from math import ceil, lcm
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from bnctrl_plugin.errors import InputError, NotApplicable, TooHard
 from bnctrl_plugin.model.networks.network import Network
@@ -21,9 +21,6 @@ from bnctrl_plugin.model.rules.threshold import Majority, Mtbi, Phi, Threshold
 from bnctrl_plugin.model.rules.xor import Xor
 
 from ..weighted_sums import may_tie
-
-if TYPE_CHECKING:  # Every load imports this module, and most need no BDD.
-    from bnctrl_plugin.engines.function import Function
 
 # The array has an entry for each pair of nodes: 3.2 GB at this size.
 _MOST_NODES = 20_000
@@ -54,13 +51,13 @@ def matrix_of(network: Network) -> Any:
             f"an array holds up to {_MOST_NODES:,} nodes; the format json has no limit"
         )
     # Copies belong to both families, so the form in which the rules were given decides.
-    has_sums = any(
+    has_threshold_form = any(
         isinstance(rule, Threshold | Majority | Mtbi | Phi) for rule in network.rules.values()
     )
-    has_parity = any(
+    has_xor_form = any(
         isinstance(rule, Xor) and len(rule.inputs) > 1 for rule in network.rules.values()
     )
-    may_be_xor = has_parity or not has_sums
+    may_be_xor = has_xor_form or not has_threshold_form
     try:
         rows = _rows(network, _xor_row) if may_be_xor else {}
         is_xor = len(rows) == len(network)
@@ -93,28 +90,27 @@ def _rows(network: Network, row_of: Callable[[Rule], _Row | None]) -> dict[str, 
     by_shape: dict[Hashable, _Row | None] = {}
     rows = {}
     for node, rule in network.rules.items():
-        if rule.shape not in by_shape:
-            by_shape[rule.shape] = row_of(rule)
-        if (row := by_shape[rule.shape]) is None:
+        shape = rule.shape
+        if shape not in by_shape:
+            by_shape[shape] = row_of(rule)
+        if (row := by_shape[shape]) is None:
             break
         rows[node] = row
     return rows
 
 
-def _function_of(rule: Rule) -> tuple[Function, Sequence[int]]:
+def _xor_row(rule: Rule) -> _Row | None:
+    # Every load imports this module, and most need no BDD.
     from bnctrl_plugin.engines.function import function_of
 
-    return function_of(rule)
-
-
-def _xor_row(rule: Rule) -> _Row | None:
     if isinstance(rule, Xor):
         return _Row(dict.fromkeys(range(len(rule.inputs)), 1))
-    function, places = _function_of(rule)
+    function, places = function_of(rule)
     return _Row(dict.fromkeys(places, 1)) if function.affine_offset == 0 else None
 
 
 def _threshold_row(rule: Rule) -> _Row | None:
+    from bnctrl_plugin.engines.function import function_of
     from bnctrl_plugin.families.weights import threshold_weights
 
     places: Sequence[int] = range(len(rule.inputs))
@@ -122,7 +118,7 @@ def _threshold_row(rule: Rule) -> _Row | None:
         return _without_ties(places, rule.weights, rule.threshold)
     if isinstance(rule, Majority):
         return _without_ties(places, [1] * len(places), (len(places) + 1) // 2)
-    function, places = _function_of(rule)
+    function, places = function_of(rule)
     found = threshold_weights(function)
     return _without_ties(places, *found) if found else None
 
@@ -143,7 +139,7 @@ def _without_ties(places: Sequence[int], weights: Sequence[Any], bound: Any) -> 
         choices.append((weights, midway))
         choices.append(([weight / unit for weight in weights], midway / unit))  # As for 1/3.
     for own_weights, threshold in choices:
-        if all(map(_is_float, [*own_weights, threshold])):
+        if all(map(_fits_a_float, [*own_weights, threshold])):
             plain = [
                 int(weight) if weight == int(weight) else float(weight) for weight in own_weights
             ]
@@ -151,6 +147,6 @@ def _without_ties(places: Sequence[int], weights: Sequence[Any], bound: Any) -> 
     return _Row(dict(zip(places, map(Fraction, weights))), midway)
 
 
-def _is_float(number: Fraction | int) -> bool:
+def _fits_a_float(number: Fraction | int) -> bool:
     """Whether some float is written just as this number is."""
     return -_MOST_UNITS < number < _MOST_UNITS and exact(float(number)) == number

@@ -11,22 +11,19 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from itertools import islice
 from typing import Any
 
 from bnctrl_plugin.advice import option
 from bnctrl_plugin.errors import InputError, listing, notify
 from bnctrl_plugin.model.networks.network import Network
 from bnctrl_plugin.model.reading.numbers import NUMBER
-from bnctrl_plugin.model.reading.tables import MOST_TITLE_LINES, Line, read_table
+from bnctrl_plugin.model.reading.tables import Line, first_lines, read_table
 
 from ..accounting.free_names import skip_titles
 from ..text.rule_table import is_rule_table
 from ..weighted_sums import Weight
 from .matrix import Matrix, network_of_matrix, role_of_rows
 from .wiring import Inputs
-
-_SAMPLED_LINES = MOST_TITLE_LINES + 2
 
 
 class MatrixFile:
@@ -35,7 +32,7 @@ class MatrixFile:
     priority = 71
 
     def sniff(self, text: str) -> bool:
-        top = _top(text)
+        top = first_lines(text)
         if _are_rows_of_numbers(top):
             return len(top[0].cells) > 2
         # A constant rule beside a numbered reference looks like a row of weights.
@@ -44,21 +41,21 @@ class MatrixFile:
 
     def claims(self, text: str, options: Mapping[str, Any]) -> bool:
         """Only a matrix has rows; and a square of bits with XOR rules is the paper's."""
-        top = _top(text)
+        top = first_lines(text)
         if "rows" in options:
             return _are_mostly_numbers([cell for line in top[1:] for cell in line.cells[1:]])
         are_bits = all(cell in ("0", "1") for line in top for cell in line.cells)
         return options.get("family") == "xor" and are_bits and is_bare_matrix(text)
 
     def read(self, text: str, **options: Any) -> Network:
-        if "rows" not in options and is_bare_matrix(text) and len(_top(text)) <= 3:
+        if "rows" not in options and is_bare_matrix(text) and len(first_lines(text)) <= 3:
             notify(f"this could also be a list of edges, which {option('format', 'edges')} reads")
         return network_of_matrix(_matrix_in(text), **options)
 
 
 def _matrix_in(text: str) -> Matrix:
     lines = list(read_table(text))
-    top = lines[:_SAMPLED_LINES]
+    top = first_lines(text)
     if _are_rows_of_numbers(top):
         if not _has_numbers_for_names(lines):
             return _numbered(lines)
@@ -80,15 +77,8 @@ def _matrix_in(text: str) -> Matrix:
 
 def is_bare_matrix(text: str) -> bool:
     """Whether the text is a small square of numbers, and nothing else."""
-    top = _top(text)
+    top = first_lines(text)
     return _are_rows_of_numbers(top) and len(top) == len(top[0].cells)
-
-
-def _top(text: str) -> list[Line]:
-    try:
-        return list(islice(read_table(text), _SAMPLED_LINES))
-    except InputError:
-        return []
 
 
 def _are_rows_of_numbers(lines: Sequence[Line]) -> bool:

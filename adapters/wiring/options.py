@@ -19,6 +19,7 @@ from typing import Any
 from bnctrl_plugin.advice import option
 from bnctrl_plugin.errors import InputError, listing
 from bnctrl_plugin.families.named import NamedFamily
+from bnctrl_plugin.model.reading.given import is_bool
 
 from ..weighted_sums import check_tie
 
@@ -45,7 +46,7 @@ class WiringOptions:
     ) -> None:
         check_tie(tie)
         for name, flag in (("spins", spins), ("undirected", undirected)):
-            if not isinstance(flag, int) and getattr(flag, "dtype", None) != "bool":
+            if not isinstance(flag, int) and not is_bool(flag):
                 raise InputError(f"{option(name)} is True or False, not {flag!r}")
         self.thresholds = thresholds
         self.tie = tie

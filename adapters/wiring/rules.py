@@ -11,7 +11,7 @@ from bnctrl_plugin.errors import InputError, listing, notify
 from bnctrl_plugin.families.named import NamedFamily
 from bnctrl_plugin.model.networks.network import Network
 from bnctrl_plugin.model.reading.given import is_series
-from bnctrl_plugin.model.reading.numbers import exact
+from bnctrl_plugin.model.reading.numbers import exact, int_if_whole
 from bnctrl_plugin.model.rules.circuit import Circuit, keep
 from bnctrl_plugin.model.rules.rule import Rule
 from bnctrl_plugin.model.rules.threshold import Majority
@@ -151,8 +151,7 @@ def _parameters_by_node(
 
 def _plain_weight(weight: Weight) -> int | Fraction:
     """A plugin gets an int where it can, as `Logic.at_least` takes those, and never a float."""
-    number = exact(weight)
-    return int(number) if number.denominator == 1 else number
+    return int_if_whole(exact(weight))
 
 
 def _with_inhibitors_negated(rule: Rule, weights: Mapping[str, Weight]) -> Rule:

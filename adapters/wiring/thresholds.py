@@ -12,13 +12,12 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Sequence, Set
 from itertools import chain
-from numbers import Integral
 from typing import Any
 
 from bnctrl_plugin.advice import option
 from bnctrl_plugin.errors import InputError, listing, notify
 from bnctrl_plugin.model.reading.files import display_name, read_text
-from bnctrl_plugin.model.reading.given import is_frame, is_series
+from bnctrl_plugin.model.reading.given import is_frame, is_numbered_series, is_series
 from bnctrl_plugin.model.reading.numbers import NUMBER, written_number
 from bnctrl_plugin.model.reading.tables import Line, read_table
 from bnctrl_plugin.model.reading.value_tables import frame_lines, table_entries, table_lines
@@ -69,7 +68,7 @@ def _read(wiring: Wiring, given: Any) -> dict[str, Weight]:
         if given.empty:
             raise InputError(f"{option('thresholds')} is an empty table")
         return _from_table(wiring, frame_lines(given))
-    if is_series(given) and _only_numbers_its_rows(wiring, given):
+    if _only_counts_its_rows(wiring, given):
         given = given.to_numpy()
     if hasattr(given, "items"):
         named = wiring.by_name(given)
@@ -85,12 +84,11 @@ def _read(wiring: Wiring, given: Any) -> dict[str, Weight]:
     return {"*": as_weight(given, "the threshold")}
 
 
-def _only_numbers_its_rows(wiring: Wiring, series: Any) -> bool:
-    labels = list(series.index)
-    is_counted = all(isinstance(label, Integral) for label in labels)
-    if not is_counted or labels != list(range(len(labels))):
+def _only_counts_its_rows(wiring: Wiring, given: Any) -> bool:
+    """Whether it is a Series whose labels are 0, 1, 2 and so on, and not all nodes."""
+    if not is_numbered_series(given) or list(given.index) != list(range(len(given))):
         return False
-    return not all(str(label) in wiring.inputs for label in labels)
+    return not all(str(label) in wiring.inputs for label in given.index)
 
 
 def _in_order(wiring: Wiring, numbers: Sequence[Weight]) -> dict[str, Weight]:

@@ -6,6 +6,7 @@ from math import isfinite
 from typing import Any
 
 from bnctrl_plugin.errors import InputError
+from bnctrl_plugin.model.reading.given import is_bool
 from bnctrl_plugin.model.reading.numbers import exact
 
 from ..weighted_sums import Weight
@@ -15,7 +16,7 @@ def as_weight(value: Any, what: str) -> Weight:
     """One number, where True is 1. `what` names it in the error."""
     if type(value) is int or (type(value) is float and isfinite(value)):
         return value
-    if isinstance(value, bool) or (getattr(value, "dtype", None) == "bool" and value.ndim == 0):
+    if is_bool(value):
         return int(value)
     try:
         return exact(value)

@@ -97,6 +97,7 @@ def convert(
     network, _ = read_model(settings)
     network = bnctrl.recognise(network) if recognise else network
     if nodes is not None:
+        # As one part of several, "a,b" is a list of names and not its letters.
         network, _ = network.controlled(Several(parts_of(nodes)))
     save(network, output, to)
 

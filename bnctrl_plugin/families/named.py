@@ -9,7 +9,7 @@ from typing import Any
 from .. import registry
 from ..advice import option
 from ..errors import InputError, listing
-from ..model.reading.numbers import NUMBER, exact
+from ..model.reading.numbers import NUMBER, exact, int_if_whole
 from ..model.rules.rule import Rule
 
 
@@ -83,8 +83,5 @@ def _read_pairs(text: str) -> dict[str, Any]:
         name, equals, value = (part.strip() for part in pair.partition("="))
         if not equals or name in values:
             raise InputError(f"expected each parameter once, as name=value, but found {pair!r}")
-        values[name] = value
-        if NUMBER.fullmatch(value):
-            number = exact(value)
-            values[name] = int(number) if number.denominator == 1 else number
+        values[name] = int_if_whole(exact(value)) if NUMBER.fullmatch(value) else value
     return values

@@ -35,7 +35,7 @@ _SWAPS_PER_EDGE = 4
 _NODES_TRIED = 4
 _NESTED_CANALYZING = re.compile(r"(?:nested[-_ ])?canaly[sz]ing")
 
-Wiring = list[list[int]]  # The inputs of each node.
+_Inputs = list[list[int]]  # The inputs of each node.
 
 
 def search_one_node_xor(
@@ -120,7 +120,7 @@ def search_one_node_xor(
 
 def _search_task(
     channel: Channel, n: int, k: int, seed: int, tries: int
-) -> tuple[Wiring, int] | None:
+) -> tuple[_Inputs, int] | None:
     """By Theorem 4.3, a node controls the network if its chain e, A·e, ... spans all states."""
     rng = random.Random(seed)
     for attempt in range(tries):
@@ -207,15 +207,13 @@ def _rule_drawer(
         return lambda node, inputs: _nested_canalyzing(inputs, rng)
     try:
         family = NamedFamily(text, parameters)
-    except InputError as error:
+    except InputError as error:  # Programs may catch this subclass for an unknown family.
         raise NotApplicable(error.cause) from None
     if weights is not None and not family.takes("weights"):
         raise InputError(f"the family {family.name} has no weights; the family threshold has")
     allowed = None if weights is None else _weight_range(weights)
     is_threshold = family.name == "threshold"
-    if is_threshold:
-        family.require(["weights", "threshold"])
-    else:
+    if not is_threshold:  # Both parameters of that family are drawn.
         family.require([] if allowed is None else ["weights"])
 
     def draw(node: str, inputs: Sequence[str]) -> Rule:
@@ -270,7 +268,7 @@ def _nested_canalyzing(inputs: Sequence[str], rng: random.Random) -> Rule:
     return circuit.finish(value)
 
 
-def _regular_wiring(n: int, k: int, rng: random.Random) -> Wiring:
+def _regular_wiring(n: int, k: int, rng: random.Random) -> _Inputs:
     """A relabelled circulant, mixed by swaps that keep every degree."""
     if 2 * k > n:  # Few swaps are possible in a dense graph, so mix its complement.
         absent = _regular_wiring(n, n - k, rng)

@@ -13,8 +13,7 @@ from matplotlib.lines import Line2D
 
 from ..errors import InputError
 from ..model.networks.network import Network
-from ..model.networks.nodes import graded, noun, species_in
-from ..model.report import count
+from ..model.networks.nodes import graded, species_in
 from .canvas import (
     BLUE,
     GREY,
@@ -30,7 +29,7 @@ from .canvas import (
     text_width,
     wrapped,
 )
-from .labels import label, mutated_levels
+from .labels import label, mutated_levels, shown_note
 
 SHARES = LinearSegmentedColormap.from_list("shares", [PALE, BLUE])
 
@@ -115,10 +114,7 @@ def species_rows(
 
 def rows_note(network: Network, rows: Sequence[GridRow]) -> str:
     """A sentence that says how many species have a row, unless all have."""
-    shown = sum(row.name is not None for row in rows)
-    if shown == len(network.species):
-        return ""
-    return f"Shown: {shown} of {count(len(network.species), noun(network))}."
+    return shown_note(network, sum(row.name is not None for row in rows))
 
 
 def draw(grid: Grid, size: Size | None) -> Picture:

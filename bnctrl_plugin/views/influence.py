@@ -32,6 +32,7 @@ from .labels import (
     mutated_levels,
     own_conditions,
     shortened,
+    shown_note,
 )
 
 _MOST_NODES = 1200
@@ -53,7 +54,7 @@ def graph(subject: object, network: Network, wishes: Wishes, bare: bool = False)
         if source != target or source not in inputs
     ]
     loops = 0
-    if is_undirected(network) and not bare:  # A report lights up each direction on its own.
+    if not bare and is_undirected(network):  # A report lights up each direction on its own.
         loops = sum(edge.source == edge.target for edge in edges)
         edges = _with_opposite_edges_joined(edges)
     meaning, chosen = ("", ()) if bare else _chosen(subject, network)
@@ -73,9 +74,7 @@ def graph(subject: object, network: Network, wishes: Wishes, bare: bool = False)
     caption = _caption(subject, network, bare)
     if loops:
         caption = caption.with_notes(f"Not drawn: {count(loops, 'self-loop')}.")
-    if len(shown) < len(network.species):
-        total = count(len(network.species), noun(network))
-        caption = caption.with_notes(f"Shown: {len(shown)} of {total}.")
+    caption = caption.with_notes(shown_note(network, len(shown)))
     return draw(Diagram(caption, boxes, edges, {meaning: ORANGE}, on_top=inputs), wishes.size)
 
 

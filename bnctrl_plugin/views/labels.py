@@ -12,10 +12,10 @@ from ..model.kinds import Verb
 from ..model.networks.attractor import Attractor
 from ..model.networks.levels import Range, level_text, ranges_of
 from ..model.networks.network import Network
-from ..model.networks.nodes import graded, label_of, nodes_of, species_in, species_of
+from ..model.networks.nodes import graded, label_of, nodes_of, noun, species_in, species_of
 from ..model.questions.question import Question
 from ..model.questions.scenario import Scenario
-from ..model.report import printable
+from ..model.report import count, printable
 
 # A chart has at most this many attractors, interventions or scenarios.
 MOST_COLUMNS = 60
@@ -54,6 +54,13 @@ def mutated_levels(network: Network) -> dict[str, Range]:
 
 def sentence(text: str) -> str:
     return f"{text[0].upper()}{text[1:]}." if text else ""
+
+
+def shown_note(network: Network, shown: int) -> str:
+    """A sentence that says how many of the species a picture has, unless it has all."""
+    if shown == len(network.species):
+        return ""
+    return f"Shown: {shown} of {count(len(network.species), noun(network))}."
 
 
 def conditions(subject: object, network: Network, *unsaid: str, of_choice: bool = False) -> str:

@@ -182,8 +182,12 @@ def kinds_of(subject: object) -> list[str]:
         return kinds or ["graph"]
     if isinstance(subject, Simulation):
         return ["phenotypes", "activity"] if subject.phenotypes else ["activity"]
-    if isinstance(subject, Plan) and is_undirected(subject.network):
-        return ["plan", "spread"] if len(subject.network) <= _MOST_NODES_OF_A_SPREAD else ["plan"]
+    if (
+        isinstance(subject, Plan)
+        and len(subject.network) <= _MOST_NODES_OF_A_SPREAD
+        and is_undirected(subject.network)
+    ):
+        return ["plan", "spread"]
     owners = {
         "plan": Plan,
         "links": Linking,

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from ..errors import InputError
 from ..model.answers.plan import Plan
 from ..model.answers.result import node_list, size_text
-from ..model.networks.nodes import nodes_of, noun, species_in
+from ..model.networks.nodes import nodes_of, species_in
 from ..model.report import count
 from .canvas import (
     BLUE,
@@ -28,7 +28,7 @@ from .canvas import (
 )
 from .edges import Points
 from .influence import influences
-from .labels import conditions, label
+from .labels import conditions, label, shown_note
 from .layout import Graph, lay_out_straight
 
 _MOST_PANELS = 12
@@ -72,8 +72,7 @@ def spread(plan: Plan, wishes: Wishes) -> Picture:
     ]
     if len(moments) <= steps:
         notes.append(f"Shown: {len(moments)} of {steps + 1} states.")
-    if len(species) < len(network.species):
-        notes.append(f"Shown: {len(species)} of {count(len(network.species), noun(network))}.")
+    notes.append(shown_note(network, len(species)))
     caption = Caption(f"A plan of {count(steps, 'synchronous step')} on {controls}", notes)
     key = {"on": _dot(BLUE), "off": _dot(PALE), "flipped in this step": _dot("white", ORANGE, 2)}
     body = (columns * _PANEL_INCHES, rows * (_PANEL_INCHES + _TITLE_INCHES))

@@ -1,25 +1,20 @@
 """Small files that are easy to misread, each with its right reading, and others of its kind."""
 
 import json
-import warnings
-from pathlib import Path
 
 import pytest
 
 import bnctrl_plugin as bnctrl
+from tests.adapters.listening import INPUTS, load_with_notices
 from tests.helpers import assert_same_rules, cli
 
-INPUTS = Path(__file__).parent / "inputs"
 TOGGLE = {"pa": "!qa", "qa": "pa"}
 COPY = {"pa": "pa", "qa": "pa"}
 
 
 def read(source, **options):
     """A file of INPUTS or a text, and the notices that it gives."""
-    with warnings.catch_warnings(record=True) as notices:
-        warnings.simplefilter("always")
-        network = bnctrl.load(source if "\n" in source else INPUTS / source, **options)
-    return network, " ".join(str(x.message) for x in notices)
+    return load_with_notices(source if "\n" in source else INPUTS / source, **options)
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,7 @@ from types import MappingProxyType
 from typing import Any
 
 from ...errors import InputError, listing, suggestion
+from ..reading.given import is_bool
 
 _SURROGATE = re.compile("[\ud800-\udfff]")  # JSON can spell one, but no file can hold it.
 
@@ -151,15 +152,11 @@ def name_of(network: Nodes, given: Any) -> Any:
     with suppress(TypeError, KeyError):
         name = network._names_by_key[given]
         # True equals 1, but a list of flags is no list of nodes.
-        if _is_flag(given) == _is_flag(network._all_keys[name]):
+        if is_bool(given) == is_bool(network._all_keys[name]):
             return name
     if is_plain_key(given) and (text := str(_without_numpy(given))) in network._positions:
         return text
     return given
-
-
-def _is_flag(value: object) -> bool:
-    return isinstance(value, bool) or getattr(value, "dtype", None) == "bool"
 
 
 def is_plain_key(key: object) -> bool:

@@ -20,7 +20,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Hashable, Iterable, Mapping, Set
-from numbers import Integral
 from typing import Any
 
 from ...errors import AboutEncoding, InputError, listing, notify
@@ -32,7 +31,7 @@ from ..reading.given import (
     HasNodes,
     Several,
     is_left_out,
-    is_series,
+    is_numbered_series,
     parts_of,
     role_in_errors,
 )
@@ -189,7 +188,7 @@ def entries_of(network: Nodes, given: StateLike) -> list[Entry]:
 
 def _only_numbers_its_rows(network: Nodes, given: Any) -> bool:
     """Whether it is a Series whose labels are numbers, but not the keys of nodes."""
-    if not is_series(given) or not all(isinstance(label, Integral) for label in given.index):
+    if not is_numbered_series(given):
         return False
     are_keys = [label in network for label in given.index]
     # Nodes that count from 1 share all labels but one with rows that count from 0.

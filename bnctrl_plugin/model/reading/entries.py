@@ -26,14 +26,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
-from itertools import islice, pairwise, permutations
+from itertools import pairwise, permutations
 from math import isnan
 from typing import Any
 
 from ...errors import InputError, listing, notify
 from .cells import LEVEL_HEADINGS, IsName, is_missing, is_nothing, is_value, may_head_flags
 from .given import Entry, FileText, as_names, is_frame, is_series, parts_of
-from .tables import MOST_TITLE_LINES, Line, filled_lines, read_table
+from .tables import Line, filled_lines, first_lines
 from .value_tables import (
     frame_lines,
     name_column,
@@ -103,7 +103,7 @@ def _filled(entries: list[Entry], headings: Sequence[str]) -> list[Entry]:
 
 def is_table(text: str, is_name: IsName) -> bool:
     """Whether a text begins as a table does, and so not as pairs or a condition do."""
-    top = _top_lines(text)
+    top = first_lines(text)
     for place, line in enumerate(top):
         cells = list(filter(None, line.cells))
         are_words = len(cells) > 1 and not re.search("[=&|!]", "".join(cells))
@@ -121,19 +121,11 @@ def is_table(text: str, is_name: IsName) -> bool:
 
 def has_values(text: str, is_name: IsName) -> bool:
     """Whether a text is a table in which names have values, and so no list of names."""
-    top = _top_lines(text)
+    top = first_lines(text)
     neighbours = [pair for line in top for pair in pairwise(line.cells)]
     if (place := row_of_names(top, is_name)) is not None:
         neighbours += zip(top[place].cells, top[place + 1].cells)
     return any(is_name(name) and is_value(cell) and not is_name(cell) for name, cell in neighbours)
-
-
-def _top_lines(text: str) -> list[Line]:
-    """Enough lines for a title, a header and a row. No lines if the text cannot be split."""
-    try:
-        return list(islice(read_table(text), MOST_TITLE_LINES + 2))
-    except InputError:
-        return []
 
 
 def _with_places(text: str, read: Callable[[str], list[Entry]]) -> list[Entry]:

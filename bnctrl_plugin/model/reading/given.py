@@ -117,6 +117,16 @@ def is_series(given: object) -> bool:
     return hasattr(given, "to_frame") and hasattr(given, "items")
 
 
+def is_numbered_series(given: Any) -> bool:
+    """Whether it is a Series whose labels are all whole numbers."""
+    return is_series(given) and all(isinstance(label, Integral) for label in given.index)
+
+
+def is_bool(given: Any) -> bool:
+    """Whether it is True or False, of Python or of numpy."""
+    return isinstance(given, bool) or (getattr(given, "dtype", None) == "bool" and given.ndim == 0)
+
+
 def is_json(text: str) -> bool:
     return text.lstrip().startswith(_JSON_STARTS)
 
@@ -170,7 +180,7 @@ def as_names(given: Any) -> Any:
     """A result, a single number, or a Series that numbers its rows, as a list of names or keys."""
     if isinstance(given, Integral):
         return [given]
-    if is_series(given) and all(isinstance(label, Integral) for label in given.index):
+    if is_numbered_series(given):
         return given.tolist()
     is_result = hasattr(given, "network") and hasattr(given, "nodes")
     return given.nodes if is_result else given

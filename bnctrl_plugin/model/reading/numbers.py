@@ -39,6 +39,10 @@ def exact(number: object) -> Fraction:
     raise InputError(f"expected a finite number, but found {text[:40]!r}")
 
 
+def int_if_whole(number: Fraction) -> int | Fraction:
+    return int(number) if number.denominator == 1 else number
+
+
 def exact_ratio(number: int | float | Fraction) -> tuple[int, int]:
     """The numerator and the denominator of `exact`, for a finite number, and much faster."""
     return (Decimal(repr(number)) if type(number) is float else number).as_integer_ratio()

@@ -200,6 +200,14 @@ def read_table(
             yield Line(number, filled, dialect, line.startswith('"'), len(cells))
 
 
+def first_lines(text: str, count: int = MOST_TITLE_LINES + 2) -> list[Line]:
+    """By default enough for a title, a header and a row. Empty if the text cannot be split."""
+    try:
+        return list(islice(read_table(text), count))
+    except InputError:
+        return []
+
+
 def filled_lines(text: str) -> Iterator[tuple[int, str]]:
     """The numbered lines that are not blank, without their comments, and not split into cells."""
     for number, whole_line in _numbered_lines(text):

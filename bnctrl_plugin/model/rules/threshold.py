@@ -33,8 +33,7 @@ class Threshold(Rule):
         # Many rules may share one tuple of fractions, which is then not copied.
         if type(self.weights) is not tuple or set(map(type, self.weights)) != {Fraction}:
             object.__setattr__(self, "weights", tuple(map(exact, self.weights)))
-        if type(self.threshold) is not Fraction:
-            object.__setattr__(self, "threshold", exact(self.threshold))
+        object.__setattr__(self, "threshold", exact(self.threshold))
         if len(self.weights) != len(self.inputs):
             raise InputError("a threshold rule needs one weight for each input")
 
