@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 
 from ..errors import InputError, listing
 from ..interventions.result import Intervention, Use, uses_of
@@ -56,13 +56,7 @@ def plan(shown: Plan, wishes: Wishes) -> Picture:
         first += target
     rows = species_rows(network, rows_that_matter(cells, wishes.species, first), shown.species)
     controls = size_text(network, shown.nodes, "control")
-    # An input without a row keeps its value, on which the plan depends.
-    drawn = {row.name for row in rows}
-    inputs = {x: shown.initial[x] for x in network.inputs if species_of(network, x) not in drawn}
-    notes = [conditions(shown, network, "steps")]
-    if inputs:
-        notes.append(sentence(f"the plan starts {inputs_phrase(network, inputs)}"))
-    notes.append(rows_note(network, rows))
+    notes = [*plan_conditions(shown, {row.name for row in rows}), rows_note(network, rows)]
     caption = Caption(f"A plan of {count(steps, 'synchronous step')} on {controls} (bold)", notes)
     marks = [
         Marks("set to this value", DOT, flips),
@@ -71,6 +65,20 @@ def plan(shown: Plan, wishes: Wishes) -> Picture:
     columns = ["start", *map(str, range(steps))]
     grid = Grid(caption, rows, columns, "after step", key=ON_OFF, marks=marks, is_timeline=True)
     return draw(grid, wishes.size)
+
+
+def plan_conditions(plan: Plan, drawn: Container[str | None]) -> list[str]:
+    """Its conditions, and the start of each input that is not drawn, as it depends on those too."""
+    network = plan.network
+    notes = [conditions(plan, network, "steps")]
+    inputs = {
+        node: plan.initial[node]
+        for node in network.inputs
+        if species_of(network, node) not in drawn
+    }
+    if inputs:
+        notes.append(sentence(f"the plan starts {inputs_phrase(network, inputs)}"))
+    return notes
 
 
 def attractors(found: Attractors, wishes: Wishes) -> Picture:

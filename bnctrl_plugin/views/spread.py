@@ -26,9 +26,10 @@ from .canvas import (
     Picture,
     Wishes,
 )
+from .charts import plan_conditions
 from .edges import Points
 from .influence import influences
-from .labels import conditions, label, shown_note
+from .labels import label, shown_note
 from .layout import Graph, lay_out_straight
 
 _MOST_PANELS = 12
@@ -68,7 +69,7 @@ def spread(plan: Plan, wishes: Wishes) -> Picture:
     controls = size_text(network, plan.nodes, "control")
     notes = [
         f"Controlled: {node_list(network, plan.nodes, 20)}.",
-        conditions(plan, network, "steps"),
+        *plan_conditions(plan, species),
     ]
     if len(moments) <= steps:
         notes.append(f"Shown: {len(moments)} of {steps + 1} states.")

@@ -52,3 +52,8 @@ def test_a_long_plan_says_what_is_left_out_and_a_report_has_the_picture(tmp_path
     assert (words.count("node 0"), words.count("node 5")) == (13, 0)
     bnctrl.report(plan, tmp_path / "plan.html")
     assert "flipped in this step" in (tmp_path / "plan.html").read_text(encoding="utf-8")
+
+
+def test_an_input_that_is_not_drawn_is_stated():
+    plan = bnctrl.steer({"a": "signal", "b": "a"}, "signal=1, *=0", "b=1")
+    assert "signal=1" in bnctrl.plot(plan, kind="spread", nodes=["a", "b"]).words()
